@@ -1,0 +1,20 @@
+# The CPU tiers of the target architecture, and the flags that select each.
+set(TAA_TIERS scalar)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+    list(APPEND TAA_TIERS avx2 avx512)
+elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+    list(APPEND TAA_TIERS neon)
+endif()
+set(TAA_FLAGS_avx2 -mavx2 -mf16c)
+set(TAA_FLAGS_avx512 -mavx512f -mavx512bw -mavx512dq -mavx512vl -mf16c)
+
+# Compiles the sources once for each tier and adds the objects to the library.
+function(taa_add_kernels library)
+    foreach(tier IN LISTS TAA_TIERS)
+        string(TOUPPER ${tier} upper)
+        add_library(${library}_${tier} OBJECT ${ARGN})
+        target_compile_definitions(${library}_${tier} PRIVATE SIMD_${upper})
+        target_compile_options(${library}_${tier} PRIVATE ${TAA_FLAGS_${tier}})
+        target_sources(${library} PRIVATE $<TARGET_OBJECTS:${library}_${tier}>)
+    endforeach()
+endfunction()

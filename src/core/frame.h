@@ -1,0 +1,49 @@
+// Pictures in memory, in the native convention of taa-frames(5).
+#pragma once
+
+#include "core/plane.h"
+
+// Whoever fills a Frame keeps its values within these, so that no kernel can overflow.
+#define COLOUR_LIMIT 1e12f     // either sign
+#define VELOCITY_LIMIT_PX 1e5f // either sign
+#define DEPTH_FAR 1e8f         // the background; every depth is above 0 and at most this
+
+// A rectangle of pixels in the file's coordinates, which all frames of a shot share.
+typedef struct {
+    int x, y, width, height;
+} Window;
+
+enum { CHANNEL_R, CHANNEL_G, CHANNEL_B, CHANNEL_A, CHANNEL_COUNT };
+
+// Linear, premultiplied colour. Alpha is always there: 1 if the source had none.
+// A zeroed Image is empty and valid.
+typedef struct {
+    Window window; // where pixel (0, 0) of the planes lies, and their size
+    Plane channel[CHANNEL_COUNT];
+} Image;
+
+// What a resolve reads. Every value is finite, and every margin is extended.
+// A zeroed Frame is empty and valid.
+typedef struct {
+    Image colour;
+    Plane depth;          // along the view axis
+    Plane velocity_px[2]; // x and y: the history of pixel p is at p - velocity
+    Vec2 jitter_px;       // the pixel centred on p saw the scene at p - jitter; 0 if unknown
+    bool jitter_known;
+    bool starts_shot; // nothing from earlier frames may show in this one
+} Frame;
+
+static inline bool window_equal(Window a, Window b)
+{
+    return a.x == b.x && a.y == b.y && a.width == b.width && a.height == b.height;
+}
+
+// These allocate only to grow, and leave the pixels arbitrary.
+bool image_resize(Image *image, Window window, Error *error);
+bool frame_resize(Frame *frame, Window window, Error *error);
+
+void image_extend_rows(const Image *image, int top, int bottom);
+void frame_extend_rows(const Frame *frame, int top, int bottom);
+
+void image_free(Image *image);
+void frame_free(Frame *frame);

@@ -1,0 +1,85 @@
+// The vocabulary of kernels. A kernel source is compiled once for each CPU tier, with one of
+// SIMD_SCALAR, SIMD_AVX2, SIMD_AVX512 or SIMD_NEON defined, and sees LANES pixels at a time.
+//
+// VFloat and VInt take C's arithmetic operators, also with a scalar on either side. Each tier's
+// header supplies the rest, and every operation gives the same bits on every tier:
+//
+//   v_min, v_max       a < b ? a : b, and a > b ? a : b; so b, if either is NaN
+//   v_less, v_less_equal, v_equal_int    a VMask; false for NaN
+//   v_select           the first value where the mask is set, the second elsewhere
+//   mask_and, mask_or, mask_and_not, mask_bits    the last has bit i set for lane i
+//   v_abs, v_floor, v_sqrt
+//   v_to_int (towards zero; in range only), v_to_float, v_lane_index (0, 1, 2, ...)
+//   v_load_half, v_store_half    IEEE half, rounding to nearest even, at any alignment
+#pragma once
+
+#include "core/common.h"
+
+#include <string.h>
+
+#define SIMD_INLINE static inline __attribute__((always_inline))
+
+// A loop over a few values that should live in registers.
+#define UNROLLED_FOR(i, count) _Pragma("GCC unroll 16") for (int i = 0; (i) < (count); (i)++)
+
+#if defined(SIMD_AVX512)
+#include "core/simd/avx512.h"
+#elif defined(SIMD_AVX2)
+#include "core/simd/avx2.h"
+#elif defined(SIMD_NEON)
+#include "core/simd/neon.h"
+#else
+#include "core/simd/scalar.h"
+#endif
+
+SIMD_INLINE VFloat v_splat(float value)
+{
+    return value - (VFloat){0}; // subtracting keeps the sign of -0, so it compiles to nothing
+}
+
+SIMD_INLINE VInt v_splat_int(int32_t value)
+{
+    return value + (VInt){0};
+}
+
+// Loads and stores need no alignment.
+SIMD_INLINE VFloat v_load(const void *floats)
+{
+    VFloat value;
+    memcpy(&value, floats, sizeof value);
+    return value;
+}
+
+SIMD_INLINE void v_store(void *floats, VFloat value)
+{
+    memcpy(floats, &value, sizeof value);
+}
+
+SIMD_INLINE int32_t v_lane_int(VInt value, int lane)
+{
+    int32_t lanes[LANES];
+    memcpy(lanes, &value, sizeof value);
+    return lanes[lane];
+}
+
+// NaN becomes `least`.
+SIMD_INLINE VFloat v_clamp(VFloat value, VFloat least, VFloat most)
+{
+    return v_min(v_max(value, least), most);
+}
+
+SIMD_INLINE VFloat v_saturate(VFloat value)
+{
+    return v_clamp(value, v_splat(0), v_splat(1));
+}
+
+// Exact where `from` and `to` are equal.
+SIMD_INLINE VFloat v_lerp(VFloat from, VFloat to, VFloat amount)
+{
+    return from + (to - from) * amount;
+}
+
+SIMD_INLINE bool mask_any(VMask mask)
+{
+    return mask_bits(mask) != 0;
+}

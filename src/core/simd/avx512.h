@@ -1,0 +1,100 @@
+// Sixteen lanes. See core/simd.h.
+#pragma once
+
+#include <immintrin.h>
+
+#define TIERED(name) name##_avx512
+enum { LANES = 16 };
+typedef float VFloat __attribute__((vector_size(64)));
+typedef int32_t VInt __attribute__((vector_size(64)));
+typedef __mmask16 VMask;
+
+SIMD_INLINE VFloat v_min(VFloat a, VFloat b)
+{
+    return _mm512_min_ps(a, b);
+}
+
+SIMD_INLINE VFloat v_max(VFloat a, VFloat b)
+{
+    return _mm512_max_ps(a, b);
+}
+
+SIMD_INLINE VMask v_less(VFloat a, VFloat b)
+{
+    return _mm512_cmp_ps_mask(a, b, _CMP_LT_OQ);
+}
+
+SIMD_INLINE VMask v_less_equal(VFloat a, VFloat b)
+{
+    return _mm512_cmp_ps_mask(a, b, _CMP_LE_OQ);
+}
+
+SIMD_INLINE VMask v_equal_int(VInt a, VInt b)
+{
+    return _mm512_cmpeq_epi32_mask((__m512i)a, (__m512i)b);
+}
+
+SIMD_INLINE VFloat v_select(VMask mask, VFloat set, VFloat clear)
+{
+    return _mm512_mask_blend_ps(mask, clear, set);
+}
+
+SIMD_INLINE VMask mask_and(VMask a, VMask b)
+{
+    return a & b;
+}
+
+SIMD_INLINE VMask mask_or(VMask a, VMask b)
+{
+    return a | b;
+}
+
+SIMD_INLINE VMask mask_and_not(VMask a, VMask b)
+{
+    return a & (VMask)~b;
+}
+
+SIMD_INLINE unsigned mask_bits(VMask mask)
+{
+    return mask;
+}
+
+SIMD_INLINE VFloat v_abs(VFloat value)
+{
+    return _mm512_abs_ps(value);
+}
+
+SIMD_INLINE VFloat v_floor(VFloat value)
+{
+    return _mm512_floor_ps(value);
+}
+
+SIMD_INLINE VFloat v_sqrt(VFloat value)
+{
+    return _mm512_sqrt_ps(value);
+}
+
+SIMD_INLINE VInt v_to_int(VFloat value)
+{
+    return __builtin_convertvector(value, VInt);
+}
+
+SIMD_INLINE VFloat v_to_float(VInt value)
+{
+    return __builtin_convertvector(value, VFloat);
+}
+
+SIMD_INLINE VFloat v_lane_index(void)
+{
+    return (VFloat){0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+}
+
+SIMD_INLINE VFloat v_load_half(const void *halves)
+{
+    return _mm512_cvtph_ps(_mm256_loadu_si256(halves));
+}
+
+SIMD_INLINE void v_store_half(void *halves, VFloat value)
+{
+    _mm256_storeu_si256(halves, _mm512_maskz_cvtps_ph(0xffff, value, _MM_FROUND_TO_NEAREST_INT));
+}

@@ -1,0 +1,101 @@
+// Four lanes. See core/simd.h.
+#pragma once
+
+#include <arm_neon.h>
+
+#define TIERED(name) name##_neon
+enum { LANES = 4 };
+typedef float32x4_t VFloat;
+typedef int32x4_t VInt;
+typedef uint32x4_t VMask;
+
+// Not vminq_f32 and vmaxq_f32, which treat NaN and -0 differently from the other tiers.
+SIMD_INLINE VFloat v_min(VFloat a, VFloat b)
+{
+    return vbslq_f32(vcltq_f32(a, b), a, b);
+}
+
+SIMD_INLINE VFloat v_max(VFloat a, VFloat b)
+{
+    return vbslq_f32(vcgtq_f32(a, b), a, b);
+}
+
+SIMD_INLINE VMask v_less(VFloat a, VFloat b)
+{
+    return vcltq_f32(a, b);
+}
+
+SIMD_INLINE VMask v_less_equal(VFloat a, VFloat b)
+{
+    return vcleq_f32(a, b);
+}
+
+SIMD_INLINE VMask v_equal_int(VInt a, VInt b)
+{
+    return vceqq_s32(a, b);
+}
+
+SIMD_INLINE VFloat v_select(VMask mask, VFloat set, VFloat clear)
+{
+    return vbslq_f32(mask, set, clear);
+}
+
+SIMD_INLINE VMask mask_and(VMask a, VMask b)
+{
+    return a & b;
+}
+
+SIMD_INLINE VMask mask_or(VMask a, VMask b)
+{
+    return a | b;
+}
+
+SIMD_INLINE VMask mask_and_not(VMask a, VMask b)
+{
+    return a & ~b;
+}
+
+SIMD_INLINE unsigned mask_bits(VMask mask)
+{
+    return vaddvq_u32(mask & (VMask){1, 2, 4, 8});
+}
+
+SIMD_INLINE VFloat v_abs(VFloat value)
+{
+    return vabsq_f32(value);
+}
+
+SIMD_INLINE VFloat v_floor(VFloat value)
+{
+    return vrndmq_f32(value);
+}
+
+SIMD_INLINE VFloat v_sqrt(VFloat value)
+{
+    return vsqrtq_f32(value);
+}
+
+SIMD_INLINE VInt v_to_int(VFloat value)
+{
+    return vcvtq_s32_f32(value);
+}
+
+SIMD_INLINE VFloat v_to_float(VInt value)
+{
+    return vcvtq_f32_s32(value);
+}
+
+SIMD_INLINE VFloat v_lane_index(void)
+{
+    return (VFloat){0, 1, 2, 3};
+}
+
+SIMD_INLINE VFloat v_load_half(const void *halves)
+{
+    return vcvt_f32_f16(vreinterpret_f16_u8(vld1_u8(halves)));
+}
+
+SIMD_INLINE void v_store_half(void *halves, VFloat value)
+{
+    vst1_u8(halves, vreinterpret_u8_f16(vcvt_f16_f32(value)));
+}

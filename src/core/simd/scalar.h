@@ -1,0 +1,131 @@
+// One lane, for any CPU: the reference that the other tiers must match. See core/simd.h.
+#pragma once
+
+#define TIERED(name) name##_scalar
+enum { LANES = 1 };
+typedef float VFloat;
+typedef int32_t VInt;
+typedef bool VMask;
+
+SIMD_INLINE VFloat v_min(VFloat a, VFloat b)
+{
+    return a < b ? a : b;
+}
+
+SIMD_INLINE VFloat v_max(VFloat a, VFloat b)
+{
+    return a > b ? a : b;
+}
+
+SIMD_INLINE VMask v_less(VFloat a, VFloat b)
+{
+    return a < b;
+}
+
+SIMD_INLINE VMask v_less_equal(VFloat a, VFloat b)
+{
+    return a <= b;
+}
+
+SIMD_INLINE VMask v_equal_int(VInt a, VInt b)
+{
+    return a == b;
+}
+
+SIMD_INLINE VFloat v_select(VMask mask, VFloat set, VFloat clear)
+{
+    return mask ? set : clear;
+}
+
+SIMD_INLINE VMask mask_and(VMask a, VMask b)
+{
+    return a && b;
+}
+
+SIMD_INLINE VMask mask_or(VMask a, VMask b)
+{
+    return a || b;
+}
+
+SIMD_INLINE VMask mask_and_not(VMask a, VMask b)
+{
+    return a && !b;
+}
+
+SIMD_INLINE unsigned mask_bits(VMask mask)
+{
+    return mask;
+}
+
+SIMD_INLINE VFloat v_abs(VFloat value)
+{
+    return __builtin_fabsf(value);
+}
+
+SIMD_INLINE VFloat v_floor(VFloat value)
+{
+    return __builtin_floorf(value);
+}
+
+SIMD_INLINE VFloat v_sqrt(VFloat value)
+{
+    return __builtin_sqrtf(value);
+}
+
+SIMD_INLINE VInt v_to_int(VFloat value)
+{
+    return (VInt)value;
+}
+
+SIMD_INLINE VFloat v_to_float(VInt value)
+{
+    return (VFloat)value;
+}
+
+SIMD_INLINE VFloat v_lane_index(void)
+{
+    return 0;
+}
+
+typedef union {
+    float value;
+    uint32_t bits;
+} FloatBits;
+
+enum {
+    HALF_DROPPED_BITS = 13,         // of a float's fraction
+    HALF_REBIAS = (127 - 15) << 23, // the difference of the exponent biases, in place
+    HALF_INFINITY = 0x7c00,
+    HALF_QUIET_NAN = 0x7e00,
+};
+
+SIMD_INLINE VFloat v_load_half(const void *halves)
+{
+    uint16_t half;
+    memcpy(&half, halves, sizeof half);
+    const uint32_t magnitude = half & 0x7fffU;
+    FloatBits result = {.bits = (magnitude << HALF_DROPPED_BITS) + HALF_REBIAS};
+    if (magnitude < 0x400)
+        result.value = (float)magnitude * 0x1p-24f;
+    else if (magnitude >= HALF_INFINITY)
+        result.bits |= magnitude == HALF_INFINITY ? 0x7f800000U : 0x7fc00000U;
+    result.bits |= (half & 0x8000U) << 16;
+    return result.value;
+}
+
+SIMD_INLINE void v_store_half(void *halves, VFloat value)
+{
+    const FloatBits magnitude = {.value = v_abs(value)};
+    uint32_t bits = HALF_INFINITY;
+    if (magnitude.value < 0x1p-14f) {
+        // The last place of 0.5 is a denormal half's step, so adding it does the rounding.
+        bits = (FloatBits){.value = magnitude.value + 0.5f}.bits & 0x7ffU;
+    } else if (magnitude.value < 65520.0f) {
+        const uint32_t is_odd = (magnitude.bits >> HALF_DROPPED_BITS) & 1;
+        bits = (magnitude.bits - HALF_REBIAS + 0xfff + is_odd) >> HALF_DROPPED_BITS;
+    } else if (__builtin_isnan(value)) {
+        bits = HALF_QUIET_NAN | ((magnitude.bits >> HALF_DROPPED_BITS) & 0x3ffU);
+    }
+    const uint16_t half = (uint16_t)(bits | (((FloatBits){.value = value}.bits >> 16) & 0x8000U));
+    memcpy(halves, &half, sizeof half);
+}

@@ -1,0 +1,26 @@
+#include "resolve/params.h"
+
+const ResolveParams resolve_defaults = {
+    .mode = MODE_HISTORY,
+    .exposure = 1,
+    .sample = SAMPLE_JITTER_AWARE,
+    .dilate = DILATE_NEAREST,
+    .history_filter = FILTER_CATMULL_ROM,
+    .reject = REJECT_DEPTH,
+    .rejection = REJECTION_HARD,
+    .reject_blend = 0.5f,
+    .reject_depth_tolerance = 0.05f,
+    .reject_velocity_tolerance = 2,
+    .rectify = RECTIFY_VARIANCE,
+    .gamma = 1.5f,
+    .neighborhood = NEIGHBORHOOD_9,
+    .space = SPACE_YCOCG,
+    .accumulate = ACCUMULATE_COUNT,
+    .blend = 0.03f,
+    .speed_blend = 0.1f,
+    .hdr = HDR_NONE,
+    .sharpen = 0,
+    .sharpener = SHARPENER_ADAPTIVE,
+    .fxaa_fallback = true,
+    .fxaa = {.threshold = 0.125f, .threshold_min = 0.0312f, .subpixel = 0.75f},
+};

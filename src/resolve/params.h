@@ -1,0 +1,75 @@
+// Everything that shapes a resolve's pixels. The defaults are stated once, in params.c.
+#pragma once
+
+#include "core/common.h"
+
+typedef enum { MODE_HISTORY, MODE_FXAA } ResolveMode;
+
+typedef enum {
+    SAMPLE_RAW,          // the pixel as rendered
+    SAMPLE_JITTER_AWARE, // the samples around it, weighted by their true distance
+} CurrentSample;
+
+// Whose velocity a pixel follows, so that an edge's blended pixels move with the edge.
+typedef enum { DILATE_NONE, DILATE_NEAREST, DILATE_LONGEST } Dilation;
+
+typedef enum { FILTER_BILINEAR, FILTER_CATMULL_ROM_5, FILTER_CATMULL_ROM } HistoryFilter;
+
+// Bits: the tests that history must pass, besides coming from inside the picture.
+enum { REJECT_DEPTH = 1 << 0, REJECT_VELOCITY = 1 << 1 };
+
+typedef enum { REJECTION_HARD, REJECTION_SOFT } Rejection;
+typedef enum { RECTIFY_NONE, RECTIFY_CLAMP, RECTIFY_CLIP, RECTIFY_VARIANCE } Rectification;
+typedef enum { NEIGHBORHOOD_5, NEIGHBORHOOD_9 } Neighborhood;
+typedef enum { SPACE_RGB, SPACE_YCOCG } ColourSpace;
+
+typedef enum {
+    ACCUMULATE_FIXED, // the current frame weighs `blend`
+    ACCUMULATE_COUNT, // it weighs 1/N for the N samples gathered, and at least `blend`
+} Accumulation;
+
+typedef enum {
+    HDR_NONE,    // keeps energy
+    HDR_LUMA,    // weights both colours by 1 / (1 + luma)
+    HDR_TONEMAP, // rectifies and blends under c / (1 + max(c))
+} HdrMode;
+
+typedef enum { SHARPENER_LAPLACIAN, SHARPENER_ADAPTIVE } Sharpener;
+
+typedef struct {
+    float threshold;     // 0 to 1: the least contrast treated, relative to the brightest luma
+    float threshold_min; // 0 to 1: the same, absolute. Raising either is faster and rougher
+    float subpixel;      // 0 to 1: more calms single pixels, and blurs
+} FxaaParams;
+
+typedef struct {
+    ResolveMode mode;
+    float exposure; // above 0: the factor that brings the picture's white to about 1
+
+    CurrentSample sample;
+    Dilation dilate;
+    HistoryFilter history_filter;
+
+    unsigned reject;
+    Rejection rejection;
+    float reject_blend;              // 0 to 1: the least blend after a soft rejection
+    float reject_depth_tolerance;    // a share of the depth; more keeps history, and ghosts
+    float reject_velocity_tolerance; // pixels a frame; likewise
+
+    Rectification rectify;
+    float gamma; // the variance box's half-width in deviations; more flickers less, ghosts more
+    Neighborhood neighborhood;
+    ColourSpace space;
+
+    Accumulation accumulate;
+    float blend;       // 0 to 1; more is quicker to follow change, and leaves more aliasing
+    float speed_blend; // 0 to 1: added to the blend in motion; more is sharper, and rougher
+    HdrMode hdr;
+
+    float sharpen; // 0 to 1; the output only
+    Sharpener sharpener;
+    bool fxaa_fallback; // FXAA where a pixel has gathered few samples
+    FxaaParams fxaa;
+} ResolveParams;
+
+extern const ResolveParams resolve_defaults;

@@ -1,0 +1,33 @@
+# unit/FOLDER/test_*.c are cmocka programs for src/FOLDER; e2e/test_*.py drive the built programs.
+find_library(CMOCKA_LIBRARY cmocka)
+find_path(CMOCKA_INCLUDE_DIR cmocka.h)
+if(NOT CMOCKA_LIBRARY OR NOT CMOCKA_INCLUDE_DIR)
+    message(STATUS "cmocka (libcmocka-dev) was not found: the tests are not built")
+    return()
+endif()
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
+add_library(test_support STATIC ${support_sources})
+target_include_directories(test_support PUBLIC . ${CMOCKA_INCLUDE_DIR})
+target_link_libraries(test_support PUBLIC taa_core ${CMOCKA_LIBRARY})
+
+file(GLOB unit_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} unit/*/test_*.c)
+foreach(source IN LISTS unit_tests)
+    string(REGEX MATCH "unit/(.*)/test_(.*)\\.c" matched ${source})
+    set(folder ${CMAKE_MATCH_1})
+    set(name ${CMAKE_MATCH_1}_${CMAKE_MATCH_2})
+    if(TARGET taa_${folder})
+        add_executable(test_${name} ${source})
+        target_link_libraries(test_${name} PRIVATE test_support taa_${folder})
+        add_test(NAME ${name} COMMAND test_${name})
+    endif()
+endforeach()
+
+# Debian's OpenImageIO bindings belong to the system's Python, which need not be first on PATH.
+find_program(TAA_PYTHON python3 HINTS /usr/bin)
+file(GLOB e2e_tests CONFIGURE_DEPENDS e2e/test_*.py)
+foreach(script IN LISTS e2e_tests)
+    string(REGEX REPLACE ".*/test_(.*)\\.py" "e2e_\\1" name ${script})
+    add_test(NAME ${name} COMMAND ${TAA_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${script})
+    set_tests_properties(${name} PROPERTIES ENVIRONMENT TAA_BUILD_DIR=${PROJECT_BINARY_DIR})
+endforeach()
