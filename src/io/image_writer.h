@@ -1,0 +1,21 @@
+// Writes images as EXR or PNG files, whole or not at all (see atomic_file.h).
+#pragma once
+
+#include "core/cpu.h"
+#include "core/pool.h"
+#include "io/metadata.h"
+#include "io/output_params.h"
+
+// It holds the buffers of the file being written, for reuse by the next: so it writes one file at
+// a time, from the pool's owner or from one of its items. Make one for each write in flight.
+typedef struct ImageWriter ImageWriter;
+
+// The pool must outlive the writer.
+ImageWriter *image_writer_create(Pool *pool, CpuTier tier, Error *error);
+// NULL is allowed.
+void image_writer_destroy(ImageWriter *writer);
+
+// Writes R, G and B, and A if the metadata has alpha. An EXR gets the metadata's attributes; a PNG
+// shows the display window. The image's margins need not be extended. An error names the path.
+bool image_writer_write(ImageWriter *writer, const char *path, const Image *image,
+                        const Metadata *metadata, const OutputParams *params, Error *error);

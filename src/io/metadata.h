@@ -1,0 +1,45 @@
+// What a picture file says about itself besides its pixels, carried from input to output.
+#pragma once
+
+#include "core/frame.h"
+
+#define JITTER_ATTRIBUTE "jitter"
+
+typedef enum { SAMPLE_UINT, SAMPLE_HALF, SAMPLE_FLOAT } SampleType; // OpenEXR's own numbers
+
+// One attribute of an EXR header. `value` is laid out as in the file, in the host's byte order,
+// and is followed by a zero byte, so that of a "string" is a C string.
+typedef struct {
+    char *name; // owns the block that `type` and `value` lie in
+    const char *type;
+    const void *value;
+    size_t value_bytes;
+} Attribute;
+
+// A zeroed Metadata is empty and valid. It owns its attributes.
+typedef struct {
+    Window display_window; // empty: the same as the picture's own window
+    SampleType colour_type;
+    bool has_alpha;
+    Attribute *attributes; // none that describes the file's layout: channels, tiles and so on
+    int attribute_count;
+} Metadata;
+
+// Each copies its arguments, and replaces any attribute of that name.
+bool metadata_set(Metadata *metadata, const char *name, const char *type, const void *value,
+                  size_t value_bytes, Error *error);
+bool metadata_set_string(Metadata *metadata, const char *name, const char *text, Error *error);
+bool metadata_set_v2f(Metadata *metadata, const char *name, Vec2 value, Error *error);
+// Row by row, for row vectors, as OpenEXR has it.
+bool metadata_set_m44f(Metadata *metadata, const char *name, const float matrix[16], Error *error);
+
+// NULL if there is none. Valid until the metadata next changes.
+const Attribute *metadata_find(const Metadata *metadata, const char *name);
+void metadata_remove(Metadata *metadata, const char *name);
+
+// Replaces all that `to` held.
+bool metadata_copy(Metadata *to, const Metadata *from, Error *error);
+void metadata_free(Metadata *metadata);
+
+// The display window of a picture that has this metadata.
+Window metadata_display_window(const Metadata *metadata, Window data_window);

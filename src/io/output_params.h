@@ -1,0 +1,47 @@
+// How pictures are stored. Each table of names is indexed by its enum and ends with NULL.
+#pragma once
+
+#include "core/common.h"
+
+typedef enum { FORMAT_EXR, FORMAT_PNG } ImageFormat;
+
+// OpenEXR's own numbers. The last three lose precision.
+typedef enum {
+    COMPRESSION_NONE,
+    COMPRESSION_RLE,
+    COMPRESSION_ZIPS,
+    COMPRESSION_ZIP,
+    COMPRESSION_PIZ,
+    COMPRESSION_PXR24,
+    COMPRESSION_B44,
+    COMPRESSION_B44A,
+    COMPRESSION_COUNT
+} Compression;
+extern const char *const compression_names[COMPRESSION_COUNT + 1];
+
+typedef enum { PIXEL_TYPE_SAME, PIXEL_TYPE_HALF, PIXEL_TYPE_FLOAT, PIXEL_TYPE_COUNT } PixelType;
+extern const char *const pixel_type_names[PIXEL_TYPE_COUNT + 1];
+
+typedef enum { PNG_DEPTH_8, PNG_DEPTH_16, PNG_DEPTH_COUNT } PngDepth;
+extern const char *const png_depth_names[PNG_DEPTH_COUNT + 1];
+
+typedef enum { TONE_MAP_NONE, TONE_MAP_REINHARD, TONE_MAP_ACES, TONE_MAP_COUNT } ToneMap;
+extern const char *const tone_map_names[TONE_MAP_COUNT + 1];
+
+typedef struct {
+    ImageFormat format;
+
+    // EXR only.
+    Compression compression;
+    PixelType pixel_type; // "same" is the metadata's. Half is clamped to +-65504
+
+    // PNG only.
+    PngDepth png_depth;
+    float exposure;   // a linear factor on the colour, before the tone map
+    ToneMap tone_map; // without one, whatever is brighter than 1 clips
+} OutputParams;
+
+extern const OutputParams output_defaults;
+
+// By the extension, in any letter case. False if it is neither .exr nor .png.
+bool image_format_of_path(const char *path, ImageFormat *format);
