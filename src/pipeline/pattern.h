@@ -1,0 +1,38 @@
+// The names of a sequence's files. Patterns are plain values, and never reach printf.
+//
+// The frame number is written %d, %04d, $F, $F4, #### (a digit each; a lone # is four) or @@@@
+// (a digit each). A minus sign counts as a digit, and a long number outgrows its padding.
+// %% is a percent sign. Names that only look like a number stay as they are: # and @ before a
+// digit, alone in a folder's name, or beside a more explicit frame number.
+#pragma once
+
+#include "core/error.h"
+
+enum { PATH_CAPACITY = 4096 };
+
+typedef struct {
+    char text[PATH_CAPACITY];
+} Path;
+
+typedef struct {
+    Path literal;  // the path without its frame number
+    int number_at; // where in it the number goes
+    int digits;    // the padding, at least 1; 0 for a single file, which has no number
+} Pattern;
+
+// Failure is misuse.
+bool pattern_parse(const char *text, Pattern *pattern, Error *error);
+
+static inline bool pattern_is_numbered(const Pattern *pattern)
+{
+    return pattern->digits > 0;
+}
+
+// Always fits.
+Path pattern_path(const Pattern *pattern, int frame);
+
+// Whether `path` is exactly what pattern_path() gives for some frame of a numbered pattern.
+bool pattern_match(const Pattern *pattern, const char *path, int *frame);
+
+// The pattern as a user would type it, for messages.
+Path pattern_text(const Pattern *pattern);
