@@ -1,0 +1,8 @@
+# What any of the project's programs needs; it knows nothing of resolving.
+add_library(taa_cli STATIC command_line.c console.c help.c option.c option_types.c options.c
+                           sequence_types.c text.c)
+target_link_libraries(taa_cli PUBLIC taa_core taa_sequence)
+
+add_executable(taa-resolve main.c resolve_options.c)
+target_link_libraries(taa-resolve PRIVATE taa_cli taa_pipeline)
+set_target_properties(taa-resolve PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -1,0 +1,8 @@
+// The option list of --help.
+#pragma once
+
+#include "cli/options.h"
+
+// Lists every option under its group, with its good values and its value in `defaults`, and then
+// what each preset stands for.
+bool help_print(const OptionTable *table, const void *defaults, FILE *out, Error *error);

@@ -1,0 +1,133 @@
+// taa-resolve: turns the command line into a job, and the job's events into talk.
+#include "cli/command_line.h"
+#include "cli/console.h"
+#include "cli/help.h"
+#include "cli/resolve_options.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define PROGRAM "taa-resolve"
+#define USAGE PROGRAM " [options] INPUT -o OUTPUT"
+
+static bool finish_stdout(Error *error)
+{
+    return (fflush(stdout) == 0 && !ferror(stdout)) ||
+           error_fail(error, "cannot write to standard output: %s", strerror(errno));
+}
+
+static bool print_help(Error *error)
+{
+    fputs("Usage: " USAGE "\n"
+          "\n"
+          "Anti-aliases a sequence of jittered EXR frames that hold colour, depth and\n"
+          "velocity. INPUT and OUTPUT mark the frame number with %04d, ####, @@@@ or $F4:\n"
+          "\n"
+          "  " PROGRAM " render/shot.%04d.exr -o resolved/shot.%04d.exr\n",
+          stdout);
+    const Settings defaults = {.job = job_defaults()};
+    if (!help_print(&resolve_options, &defaults, stdout, error))
+        return false;
+    fputs("\nExits with 0 on success, 1 on a failure at run time and 2 on misuse.\n"
+          "See taa-resolve(1) for examples, and taa-frames(5) for what a frame holds.\n",
+          stdout);
+    return finish_stdout(error);
+}
+
+static bool print_version(Error *error)
+{
+    puts(PROGRAM " " TAA_VERSION);
+    return finish_stdout(error);
+}
+
+static bool check_files(const CommandLine *line, const Job *job, Error *error)
+{
+    if (line->operand_count == 0)
+        return error_misuse(error, "no input was given. Usage: %s; see --help", USAGE);
+    if (line->operand_count > 1)
+        return error_misuse(error,
+                            "'%s' is a second input, after '%s'; name a sequence with one "
+                            "pattern, such as shot.%%04d.exr, and the output with -o",
+                            line->operands[1], line->operands[0]);
+    return job->output ||
+           error_misuse(error, "no output was given; add one, such as -o out.%%04d.exr");
+}
+
+static bool check_tier(CpuTier tier, Error *error)
+{
+    return cpu_supports(tier) ||
+           error_misuse(error,
+                        "--cpu %s cannot run on this CPU, whose best is %s; leave the option out, "
+                        "since every tier gives the same pixels",
+                        cpu_tier_names[tier], cpu_tier_names[cpu_best_tier()]);
+}
+
+static void on_started(void *console, int total)
+{
+    (void)total;
+    console_start(console);
+}
+
+static void on_frame_done(void *console, const JobProgress *progress)
+{
+    console_progress(console, progress->frame, progress->path != NULL, progress->done,
+                     progress->total);
+}
+
+static void on_message(void *console, JobMessageKind kind, const char *text)
+{
+    if (kind == JOB_WARNING)
+        console_warn(console, text);
+    else
+        console_note(console, text);
+}
+
+static bool resolve_shot(Settings *settings, const char *input, Console *console, Error *error)
+{
+    char *recorded = options_record(&resolve_options, settings, error);
+    if (!recorded)
+        return false;
+    Job *job = &settings->job;
+    job->input = input;
+    job->output_params.exposure = job->resolve.exposure;
+    job->settings = recorded;
+    job->version = TAA_VERSION;
+
+    console->quiet = settings->quiet;
+    const JobListener listener = {on_started, on_frame_done, on_message, console};
+    const bool ok = job_run(job, &listener, error);
+    free(recorded);
+    return ok;
+}
+
+static bool obey(const CommandLine *line, Console *console, Error *error)
+{
+    Settings settings = {.job = job_defaults()};
+    if (!command_line_apply(line, &resolve_options, &settings, error))
+        return false;
+    if (settings.help)
+        return print_help(error);
+    if (settings.version)
+        return print_version(error);
+    return check_files(line, &settings.job, error) &&
+           command_line_check_scopes(line, &settings, error) &&
+           check_tier(settings.job.tier, error) &&
+           resolve_shot(&settings, line->operands[0], console, error);
+}
+
+int main(int argc, char *argv[])
+{
+    // A file-size limit or a closed log must fail that one write, not kill the run mid-file.
+    signal(SIGXFSZ, SIG_IGN);
+    signal(SIGPIPE, SIG_IGN);
+
+    Console console = console_open(PROGRAM, stderr);
+    CommandLine line;
+    Error error = {0};
+    const bool ok = command_line_read(&line, &resolve_options, argc, argv, &error) &&
+                    obey(&line, &console, &error);
+    command_line_free(&line);
+    return ok ? STATUS_OK : console_fail(&console, &error);
+}

@@ -1,0 +1,76 @@
+// One option: how it is spelled, which values it takes and which field of a program's settings
+// struct it fills. Nothing here has state, so any thread may use it.
+#pragma once
+
+#include "core/error.h"
+
+#include <stdio.h>
+
+typedef struct Option Option;
+
+// How one kind of value passes between text and its field. A program may define more kinds.
+typedef struct {
+    const char *placeholder; // stands for the value in the help; NULL if the option takes none
+    // Is false, and leaves the field alone, if the text is not a good value.
+    bool (*parse)(const Option *option, const char *text, void *field);
+    // Writes text that parses back to the same field, or nothing if the field is unset.
+    void (*print)(const Option *option, const void *field, FILE *out);
+    // Writes what the good values are. NULL if the option's help says all.
+    void (*describe)(const Option *option, FILE *out);
+} OptionType;
+
+extern const OptionType option_switch; // bool, set by --name
+extern const OptionType option_toggle; // bool, set by --name and cleared by --no-name
+extern const OptionType option_int;    // int, from `least` to `most`
+extern const OptionType option_float;  // float, likewise
+extern const OptionType option_choice; // enum: the index of one of `choices`
+extern const OptionType option_set;    // unsigned: bit i for choices[i]; a comma list, or "none"
+extern const OptionType option_text;   // const char *, which borrows the text
+extern const OptionType option_preset; // no field: one of `presets`
+
+// A name for some ordinary options, written as on a command line.
+typedef struct {
+    const char *name;
+    const char *options;
+} Preset;
+
+// The runs in which an option acts. To give it in any other is misuse.
+typedef struct {
+    bool (*holds)(const void *settings);
+    const char *condition; // completes "it acts only with ..."
+} OptionScope;
+
+struct Option {
+    const char *name; // without the dashes
+    char short_name;  // or 0
+    const OptionType *type;
+    size_t offset; // of the field, within the settings
+
+    double least, most;
+    const char *const *choices; // ends with NULL
+    const Preset *presets;      // ends with a NULL name
+
+    const OptionScope *scope; // NULL for every run
+    bool shapes_pixels;       // so it is recorded in the output
+
+    const char *group;       // starts a section of the help, which the next options continue
+    const char *placeholder; // replaces the type's
+    const char *help;
+};
+
+// Sets the option's field. Switches and toggles take "on" or "off". A bad value is misuse, and is
+// answered with the good ones.
+bool option_parse(const Option *option, const char *text, void *settings, Error *error);
+
+// The field as text for free(), empty if it is unset; NULL for lack of memory.
+char *option_format(const Option *option, const void *settings, Error *error);
+
+// Whether the option does anything with these settings.
+bool option_acts(const Option *option, const void *settings);
+
+// NULL if the option has no such preset.
+const Preset *option_find_preset(const Option *option, const char *name);
+
+// Plain decimal numbers with a point, and nothing around them; for types that programs define.
+bool parse_int(const char *text, int least, int most, int *value);
+bool parse_float(const char *text, float least, float most, float *value);

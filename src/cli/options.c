@@ -1,0 +1,150 @@
+#include "cli/options.h"
+
+#include "cli/text.h"
+
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const Option *find_exact(const OptionTable *table, const char *name)
+{
+    for (int i = 0; i < table->count; i++)
+        if (strcmp(table->options[i].name, name) == 0)
+            return &table->options[i];
+    return NULL;
+}
+
+// The closest option that the name abbreviates or misspells, if there is one.
+static const Option *find_near(const OptionTable *table, const char *name)
+{
+    const size_t length = strlen(name);
+    const int most_typos = length < 4 ? 1 : 2 + (int)length / 8;
+    const Option *nearest = NULL;
+    int least_distance = INT_MAX;
+    for (int i = 0; i < table->count; i++) {
+        const Option *option = &table->options[i];
+        const int distance = edit_distance(name, option->name);
+        const bool abbreviates = length >= 2 && strncmp(option->name, name, length) == 0;
+        if ((abbreviates || distance <= most_typos) && distance < least_distance) {
+            nearest = option;
+            least_distance = distance;
+        }
+    }
+    return nearest;
+}
+
+static const char *without_negation(const char *spelling)
+{
+    return strncmp(spelling, "no-", 3) == 0 ? spelling + 3 : spelling;
+}
+
+const Option *options_find(const OptionTable *table, const char *name, Error *error)
+{
+    const Option *option = find_exact(table, name);
+    if (option)
+        return option;
+    const char *stem = without_negation(name);
+    const Option *near = find_near(table, stem);
+    if (near)
+        error_set(error, STATUS_MISUSE, "there is no option --%s; did you mean --%s%s?", name,
+                  stem != name && near->type == &option_toggle ? "no-" : "", near->name);
+    else
+        error_set(error, STATUS_MISUSE, "there is no option --%s; --help lists them", name);
+    return NULL;
+}
+
+const Option *options_find_spelling(const OptionTable *table, const char *spelling,
+                                    const char **implied, Error *error)
+{
+    const char *stem = without_negation(spelling);
+    const Option *option = find_exact(table, stem);
+    if (stem != spelling && option && option->type == &option_toggle) {
+        *implied = "off";
+        return option;
+    }
+    option = options_find(table, spelling, error);
+    *implied = option && !option->type->placeholder ? "on" : NULL;
+    return option;
+}
+
+bool options_set(const OptionTable *table, const char *name, const char *value, void *settings,
+                 Error *error)
+{
+    const Option *option = options_find(table, name, error);
+    if (!option || !option_parse(option, value, settings, error))
+        return false;
+    const Preset *preset = option_find_preset(option, value);
+    return !preset || options_apply(table, preset->options, settings, error);
+}
+
+char *options_get(const OptionTable *table, const char *name, const void *settings, Error *error)
+{
+    const Option *option = options_find(table, name, error);
+    return option ? option_format(option, settings, error) : NULL;
+}
+
+static bool apply_words(const OptionTable *table, char *line, void *settings, Error *error)
+{
+    static const char blanks[] = " \t\r\n";
+    char *rest = NULL;
+    for (char *word = strtok_r(line, blanks, &rest); word; word = strtok_r(NULL, blanks, &rest)) {
+        if (strncmp(word, "--", 2) != 0)
+            return error_misuse(error, "'%s' stands where an option should", word);
+        const char *value = NULL;
+        const Option *option = options_find_spelling(table, word + 2, &value, error);
+        if (!option)
+            return false;
+        if (option->type == &option_text)
+            return error_misuse(error, "%s can be given only on the command line", word);
+        if (!value)
+            value = strtok_r(NULL, blanks, &rest);
+        if (!value)
+            return error_misuse(error, "%s needs a value", word);
+        if (!options_set(table, option->name, value, settings, error))
+            return false;
+    }
+    return true;
+}
+
+bool options_apply(const OptionTable *table, const char *line, void *settings, Error *error)
+{
+    char *copy = strdup(line);
+    if (!copy)
+        return error_fail(error, "out of memory");
+    const bool ok = apply_words(table, copy, settings, error);
+    free(copy);
+    return ok;
+}
+
+static void record_option(const Option *option, const char *value, FILE *out)
+{
+    const bool on = strcmp(value, "on") == 0;
+    if (!*value || (option->type == &option_switch && !on))
+        return;
+    if (ftell(out) > 0)
+        fputc(' ', out);
+    if (option->type->placeholder)
+        fprintf(out, "--%s %s", option->name, value);
+    else
+        fprintf(out, "--%s%s", on ? "" : "no-", option->name);
+}
+
+char *options_record(const OptionTable *table, const void *settings, Error *error)
+{
+    Text line;
+    if (!text_open(&line, error))
+        return NULL;
+    for (int i = 0; i < table->count; i++) {
+        const Option *option = &table->options[i];
+        if (!option->shapes_pixels || !option_acts(option, settings))
+            continue;
+        char *value = option_format(option, settings, error);
+        if (!value) {
+            free(text_close(&line, error));
+            return NULL;
+        }
+        record_option(option, value, line.stream);
+        free(value);
+    }
+    return text_close(&line, error);
+}

@@ -1,0 +1,250 @@
+#include "cli/resolve_options.h"
+
+#include "cli/sequence_types.h"
+
+#include <string.h>
+
+// Values that only this program has.
+
+static bool jitter_source_parse(const Option *option, const char *text, void *field)
+{
+    JitterChoice *choice = field;
+    const bool from_attribute = strcmp(text, "attribute") == 0;
+    if (!from_attribute && !option_jitter.parse(option, text, &choice->sequence))
+        return false;
+    choice->from_attribute = from_attribute;
+    return true;
+}
+
+static void jitter_source_print(const Option *option, const void *field, FILE *out)
+{
+    const JitterChoice *choice = field;
+    if (choice->from_attribute)
+        fputs("attribute", out);
+    else
+        option_jitter.print(option, &choice->sequence, out);
+}
+
+static void jitter_source_describe(const Option *option, FILE *out)
+{
+    fputs("attribute, ", out);
+    option_jitter.describe(option, out);
+}
+
+static const OptionType option_jitter_source = {"SOURCE", jitter_source_parse, jitter_source_print,
+                                                jitter_source_describe};
+
+static bool preroll_parse(const Option *option, const char *text, void *field)
+{
+    if (strcmp(text, "all") != 0)
+        return option_int.parse(option, text, field);
+    *(int *)field = PREROLL_ALL;
+    return true;
+}
+
+static void preroll_print(const Option *option, const void *field, FILE *out)
+{
+    if (*(const int *)field == PREROLL_ALL)
+        fputs("all", out);
+    else
+        option_int.print(option, field, out);
+}
+
+static void preroll_describe(const Option *option, FILE *out)
+{
+    fputs("all, or ", out);
+    option_int.describe(option, out);
+}
+
+static const OptionType option_preroll = {"N", preroll_parse, preroll_print, preroll_describe};
+
+// The runs in which options act.
+
+static bool keeps_history(const void *settings)
+{
+    return ((const Settings *)settings)->job.resolve.mode == MODE_HISTORY;
+}
+
+static bool follows_sequence(const void *settings)
+{
+    const JitterChoice *jitter = &((const Settings *)settings)->job.jitter;
+    return keeps_history(settings) && !jitter->from_attribute &&
+           jitter->sequence.kind != JITTER_NONE;
+}
+
+// True of an unknown extension too: the job has the better message for that.
+static bool may_write(const Settings *settings, ImageFormat wanted)
+{
+    ImageFormat format = wanted;
+    return !settings->job.output || !image_format_of_path(settings->job.output, &format) ||
+           format == wanted;
+}
+
+static bool writes_exr(const void *settings)
+{
+    return may_write(settings, FORMAT_EXR);
+}
+
+static bool writes_png(const void *settings)
+{
+    return may_write(settings, FORMAT_PNG);
+}
+
+static const OptionScope with_history = {keeps_history, "--mode history"};
+static const OptionScope with_sequence = {follows_sequence,
+                                          "--mode history and --jitter halton:N or sobol:N"};
+static const OptionScope with_exr = {writes_exr, "EXR output"};
+static const OptionScope with_png = {writes_png, "PNG output"};
+
+// The textbook resolves, which have none of the later refinements whatever the defaults are.
+#define TEXTBOOK                                                                                   \
+    "--sample raw --reject none --accumulate fixed --blend 0.1 --speed-blend 0 --sharpen 0 "       \
+    "--no-fxaa "
+
+static const Preset presets[] = {
+    {"basic", TEXTBOOK "--dilate none --history-filter bilinear --rectify clamp --neighborhood 5 "
+                       "--space rgb --hdr none"},
+    {"ycocg", TEXTBOOK "--dilate none --history-filter bilinear --rectify clamp --neighborhood 9 "
+                       "--space ycocg --hdr luma"},
+    {"variance", TEXTBOOK "--dilate nearest --history-filter catmull-rom --rectify variance "
+                          "--gamma 1 --neighborhood 9 --space ycocg --hdr luma"},
+    {NULL, NULL},
+};
+
+// The columns of the table. A field of the wrong size for its type does not compile.
+#define FIELD(member, c_type)                                                                      \
+    .offset = offsetof(Settings, member) +                                                         \
+              0 * sizeof(char[sizeof(((Settings *)0)->member) == sizeof(c_type) ? 1 : -1])
+#define TYPED(kind, c_type, member) .type = &(kind), FIELD(member, c_type)
+#define SWITCH(member) TYPED(option_switch, bool, member)
+#define INT(member, from, to) TYPED(option_int, int, member), .least = (from), .most = (to)
+#define FLOAT(member, from, to) TYPED(option_float, float, member), .least = (from), .most = (to)
+#define CHOICE(member, names) TYPED(option_choice, int, member), .choices = (names)
+#define SET(member, names) TYPED(option_set, unsigned, member), .choices = (names)
+#define NAMES(...) ((const char *const[]){__VA_ARGS__, NULL}) // in the order of the field's enum
+#define SHAPES_PIXELS .shapes_pixels = true
+#define SHAPES_HISTORY .shapes_pixels = true, .scope = &with_history
+
+// clang-format off
+static const Option options[] = {
+    {.group = "What to do",
+     .name = "output", .short_name = 'o', TYPED(option_text, const char *, job.output),
+     .placeholder = "PATTERN",
+     .help = "The files to write. The extension picks EXR or PNG. Missing folders are made."},
+    {.name = "frames", .short_name = 'f', TYPED(option_range, FrameRange, job.frames),
+     .help = "The frames to write, if not all that the input's folder holds."},
+    {.name = "mode", CHOICE(job.resolve.mode, NAMES("history", "fxaa")), SHAPES_PIXELS,
+     .help = "Blend each frame with its reprojected past, or smooth each alone from its colour."},
+    {.name = "preset", .type = &option_preset, .presets = presets, .scope = &with_history,
+     .help = "A named set of options, listed below. Explicit options win, in any order."},
+    {.name = "exposure", FLOAT(job.resolve.exposure, 1e-6, 1e6), SHAPES_PIXELS,
+     .help = "The linear factor that brings white to about 1. It sets what counts as bright, and "
+             "scales PNG output; EXR output keeps its scale."},
+
+    {.group = "The shot",
+     .name = "jitter", TYPED(option_jitter_source, JitterChoice, job.jitter), SHAPES_HISTORY,
+     .help = "The sub-pixel offsets that the frames were rendered with."},
+    {.name = "jitter-scale", FLOAT(job.jitter.scale, -16, 16), SHAPES_HISTORY,
+     .help = "A factor on the jitter."},
+    {.name = "jitter-offset", INT(job.jitter.frame_offset, -FRAME_NUMBER_LIMIT, FRAME_NUMBER_LIMIT),
+     SHAPES_PIXELS, .scope = &with_sequence,
+     .help = "The folder's first frame has the sequence's index 1 + N."},
+    {.name = "cut", TYPED(option_range, FrameRange, job.cuts), SHAPES_HISTORY,
+     .help = "Frames that start a new shot, and so drop all history."},
+    {.name = "preroll", TYPED(option_preroll, int, job.preroll), .most = FRAME_NUMBER_LIMIT,
+     SHAPES_HISTORY,
+     .help = "Frames resolved before the first one written, to build up history."},
+
+    {.group = "Sampling",
+     .name = "sample", CHOICE(job.resolve.sample, NAMES("raw", "jitter-aware")), SHAPES_HISTORY,
+     .help = "Use the current pixel as rendered, or weight samples by their true distance."},
+    {.name = "dilate", CHOICE(job.resolve.dilate, NAMES("none", "nearest", "longest")),
+     SHAPES_HISTORY,
+     .help = "Whose velocity a pixel follows: its own, or the nearest or fastest in 3x3."},
+    {.name = "history-filter",
+     CHOICE(job.resolve.history_filter, NAMES("bilinear", "catmull-rom-5", "catmull-rom")),
+     SHAPES_HISTORY,
+     .help = "How history is read between pixels. Later ones blur less in motion."},
+
+    {.group = "Rejecting history",
+     .name = "reject", SET(job.resolve.reject, NAMES("depth", "velocity")), SHAPES_HISTORY,
+     .help = "The tests that history must pass, besides lying inside the picture."},
+    {.name = "rejection", CHOICE(job.resolve.rejection, NAMES("hard", "soft")), SHAPES_HISTORY,
+     .help = "Drop history that fails a test, or only trust it less."},
+    {.name = "reject-blend", FLOAT(job.resolve.reject_blend, 0, 1), SHAPES_HISTORY,
+     .help = "The least blend after a soft rejection."},
+    {.name = "reject-depth-tolerance", FLOAT(job.resolve.reject_depth_tolerance, 0, 100),
+     SHAPES_HISTORY,
+     .help = "How far depth may disagree, as a share of the depth."},
+    {.name = "reject-velocity-tolerance", FLOAT(job.resolve.reject_velocity_tolerance, 0, 10000),
+     SHAPES_HISTORY,
+     .help = "How far velocity may disagree, in pixels a frame."},
+
+    {.group = "Rectifying history",
+     .name = "rectify", CHOICE(job.resolve.rectify, NAMES("none", "clamp", "clip", "variance")),
+     SHAPES_HISTORY,
+     .help = "How history is pulled towards the colours now around the pixel."},
+    {.name = "gamma", FLOAT(job.resolve.gamma, 0, 100), SHAPES_HISTORY,
+     .help = "The variance box's half-width, in standard deviations. More flickers less and "
+             "ghosts more."},
+    {.name = "neighborhood", CHOICE(job.resolve.neighborhood, NAMES("5", "9")), SHAPES_HISTORY,
+     .placeholder = "N",
+     .help = "The pixels that make the box: a cross, or 3x3."},
+    {.name = "space", CHOICE(job.resolve.space, NAMES("rgb", "ycocg")), SHAPES_HISTORY,
+     .help = "The colour space of the box."},
+
+    {.group = "Blending",
+     .name = "accumulate", CHOICE(job.resolve.accumulate, NAMES("fixed", "count")), SHAPES_HISTORY,
+     .help = "The current frame weighs --blend; or 1/N for the N samples gathered, and at least "
+             "--blend."},
+    {.name = "blend", FLOAT(job.resolve.blend, 0, 1), SHAPES_HISTORY,
+     .help = "The current frame's weight. More follows change sooner, and leaves more aliasing."},
+    {.name = "speed-blend", FLOAT(job.resolve.speed_blend, 0, 1), SHAPES_HISTORY,
+     .help = "Added to the blend in motion. More is sharper, and rougher."},
+    {.name = "hdr", CHOICE(job.resolve.hdr, NAMES("none", "luma", "tonemap")), SHAPES_HISTORY,
+     .help = "Calms fireflies, at the cost of dimmer highlights."},
+    {.name = "sharpen", FLOAT(job.resolve.sharpen, 0, 1), SHAPES_HISTORY,
+     .help = "Sharpens the output, but not the history."},
+    {.name = "sharpener", CHOICE(job.resolve.sharpener, NAMES("laplacian", "adaptive")),
+     SHAPES_HISTORY,
+     .help = "Sharpen evenly, or less where contrast is already high."},
+
+    {.group = "FXAA",
+     .name = "fxaa", TYPED(option_toggle, bool, job.resolve.fxaa_fallback), SHAPES_HISTORY,
+     .help = "Use FXAA wherever a pixel has little or no history."},
+    {.name = "fxaa-threshold", FLOAT(job.resolve.fxaa.threshold, 0, 1), SHAPES_PIXELS,
+     .help = "The least contrast treated, relative to the brightest luma nearby."},
+    {.name = "fxaa-threshold-min", FLOAT(job.resolve.fxaa.threshold_min, 0, 1), SHAPES_PIXELS,
+     .help = "The least contrast treated in dark areas."},
+    {.name = "fxaa-subpixel", FLOAT(job.resolve.fxaa.subpixel, 0, 1), SHAPES_PIXELS,
+     .help = "More calms single pixels, and blurs."},
+
+    {.group = "Output",
+     .name = "compression", CHOICE(job.output_params.compression, compression_names),
+     SHAPES_PIXELS, .scope = &with_exr,
+     .help = "Of EXR output. pxr24, b44 and b44a lose precision."},
+    {.name = "pixel-type", CHOICE(job.output_params.pixel_type, pixel_type_names),
+     SHAPES_PIXELS, .scope = &with_exr,
+     .help = "Of EXR output; same is the input's."},
+    {.name = "png-depth", CHOICE(job.output_params.png_depth, png_depth_names),
+     SHAPES_PIXELS, .scope = &with_png, .placeholder = "BITS",
+     .help = "Bits a channel of PNG output."},
+    {.name = "tone-map", CHOICE(job.output_params.tone_map, tone_map_names),
+     SHAPES_PIXELS, .scope = &with_png,
+     .help = "Of PNG output. Without one, whatever is brighter than 1 clips."},
+
+    {.group = "Running",
+     .name = "threads", .short_name = 'j', INT(job.threads, 1, 1024),
+     .help = "How many threads work. It changes no pixel."},
+    {.name = "cpu", CHOICE(job.tier, cpu_tier_names),
+     .help = "The instruction set to use. It changes no pixel."},
+    {.name = "quiet", .short_name = 'q', SWITCH(quiet),
+     .help = "Show no progress and no notes. Warnings and failures still show."},
+    {.name = "help", .short_name = 'h', SWITCH(help),
+     .help = "Print this help."},
+    {.name = "version", SWITCH(version),
+     .help = "Print the version."},
+};
+// clang-format on
+
+const OptionTable resolve_options = {options, COUNT_OF(options)};
