@@ -4,16 +4,12 @@
 #include "core/cpu.h"
 #include "core/jitter.h"
 #include "io/output_params.h"
-#include "pipeline/range.h"
+#include "pipeline/plan.h"
 #include "resolve/params.h"
-
-#include <limits.h>
-
-enum { PREROLL_ALL = INT_MAX };
 
 typedef struct {
     bool from_attribute;     // each frame's own; otherwise the sequence
-    JitterSequence sequence; // JITTER_NONE states that the frames were rendered without jitter
+    JitterSequence sequence; // JITTER_NONE resolves without knowing the jitter
     int frame_offset;        // the folder's first frame has the sequence's index 1 + this
     float scale;             // a factor on the jitter, from either source
 } JitterChoice;
@@ -23,7 +19,7 @@ typedef struct {
     const char *input, *output; // patterns (pattern.h)
     FrameRange frames;          // to write; empty means from the folder's first to its last
     FrameRange cuts;            // each of these frames starts a new shot
-    int preroll; // frames resolved before each one written; more is slower, and nearer a whole run
+    int preroll;                // or PREROLL_ALL; more is slower, and nearer to a whole run
     JitterChoice jitter;
     ResolveParams resolve;
     OutputParams output_params; // its format is ignored: the output's extension decides

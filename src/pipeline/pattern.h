@@ -36,3 +36,10 @@ bool pattern_match(const Pattern *pattern, const char *path, int *frame);
 
 // The pattern as a user would type it, for messages.
 Path pattern_text(const Pattern *pattern);
+
+// The pattern that a file's path suggests, and the file's frame: the last digits before the
+// extension are taken for its number. False if there are none.
+bool pattern_guess(const char *path, Pattern *pattern, int *frame);
+
+// The length of the path's folder, with its last slash; 0 for a bare name.
+int path_folder_length(const char *path);

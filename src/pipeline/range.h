@@ -34,3 +34,6 @@ bool range_contains(const FrameRange *range, int frame);
 // At the end it is false, and leaves `frame` alone.
 enum { RANGE_START = -FRAME_NUMBER_LIMIT - 1 };
 bool range_next(const FrameRange *range, int *frame);
+
+// Reads a whole number within the limit, and moves the cursor past it. False if there is none.
+bool frame_number_read(const char **cursor, int *frame);

@@ -1,0 +1,104 @@
+#include "pipeline/write_behind.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    const OutputParams *params;
+    ImageWriter *writer;
+    PoolBatch batch;
+    OutputFrame output;
+    int frame;
+    Path path;
+    bool succeeded;
+    Error error;
+} WriteSlot;
+
+// Write n uses slot n % depth.
+struct WriteBehind {
+    Pool *pool;
+    const Pattern *pattern;
+    OutputParams params;
+    WriteListener listener;
+    int submitted, collected;
+    const Error *failure; // the earliest; its slot is not used again
+    int depth;
+    WriteSlot slots[];
+};
+
+static void write_slot(void *context, int item, int thread)
+{
+    (void)item, (void)thread;
+    WriteSlot *slot = context;
+    slot->succeeded = image_writer_write(slot->writer, slot->path.text, &slot->output.image,
+                                         &slot->output.metadata, slot->params, &slot->error);
+}
+
+// Waits for the oldest writes, until at most `pending` are left.
+static bool collect(WriteBehind *behind, int pending, Error *error)
+{
+    while (behind->submitted - behind->collected > pending) {
+        WriteSlot *slot = &behind->slots[behind->collected++ % behind->depth];
+        pool_wait(behind->pool, &slot->batch);
+        if (slot->succeeded)
+            behind->listener.written(behind->listener.context, slot->frame, slot->path.text);
+        else if (!behind->failure)
+            behind->failure = &slot->error;
+    }
+    if (behind->failure)
+        *error = *behind->failure;
+    return !behind->failure;
+}
+
+WriteBehind *write_behind_create(Pool *pool, CpuTier tier, const Pattern *pattern,
+                                 const OutputParams *params, int depth, WriteListener listener,
+                                 Error *error)
+{
+    WriteBehind *behind = allocate(1, sizeof *behind + (size_t)depth * sizeof(WriteSlot), error);
+    if (!behind)
+        return NULL;
+    *behind = (WriteBehind){
+        .pool = pool, .pattern = pattern, .params = *params, .listener = listener, .depth = depth};
+    for (int i = 0; i < depth; i++) {
+        behind->slots[i].params = &behind->params;
+        behind->slots[i].writer = image_writer_create(pool, tier, error);
+        if (!behind->slots[i].writer) {
+            write_behind_destroy(behind);
+            return NULL;
+        }
+    }
+    return behind;
+}
+
+void write_behind_destroy(WriteBehind *behind)
+{
+    if (!behind)
+        return;
+    for (int i = 0; i < behind->depth; i++) {
+        WriteSlot *slot = &behind->slots[i];
+        pool_wait(behind->pool, &slot->batch);
+        image_writer_destroy(slot->writer);
+        image_free(&slot->output.image);
+        metadata_free(&slot->output.metadata);
+    }
+    free(behind);
+}
+
+OutputFrame *write_behind_acquire(WriteBehind *behind, Error *error)
+{
+    if (!collect(behind, behind->depth - 1, error))
+        return NULL;
+    return &behind->slots[behind->submitted % behind->depth].output;
+}
+
+void write_behind_submit(WriteBehind *behind, int frame)
+{
+    WriteSlot *slot = &behind->slots[behind->submitted++ % behind->depth];
+    slot->frame = frame;
+    slot->path = pattern_path(behind->pattern, frame);
+    pool_start(behind->pool, &slot->batch, 1, write_slot, slot);
+}
+
+bool write_behind_flush(WriteBehind *behind, Error *error)
+{
+    return collect(behind, 0, error);
+}

@@ -1,0 +1,33 @@
+// Writes images on the pool, while later ones are made, from a fixed ring of buffers.
+// Only the pool's owner calls it.
+#pragma once
+
+#include "io/image_writer.h"
+#include "pipeline/pattern.h"
+
+typedef struct WriteBehind WriteBehind;
+
+typedef struct {
+    Image image;
+    Metadata metadata;
+} OutputFrame;
+
+// Told of each file that is whole, in order, from within the calls below.
+typedef struct {
+    void (*written)(void *context, int frame, const char *path);
+    void *context;
+} WriteListener;
+
+// Up to `depth` images are in use at once. It borrows the pool and the pattern.
+WriteBehind *write_behind_create(Pool *pool, CpuTier tier, const Pattern *pattern,
+                                 const OutputParams *params, int depth, WriteListener listener,
+                                 Error *error);
+// Waits for the writes under way. NULL is allowed.
+void write_behind_destroy(WriteBehind *behind);
+
+// Waits for a free buffer, for the caller to fill. NULL if a write has failed.
+OutputFrame *write_behind_acquire(WriteBehind *behind, Error *error);
+// Starts to write the buffer last acquired.
+void write_behind_submit(WriteBehind *behind, int frame);
+// Waits for every write. If any has ever failed, it gives the earliest failure.
+bool write_behind_flush(WriteBehind *behind, Error *error);
