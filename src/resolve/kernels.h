@@ -1,0 +1,70 @@
+// What the drivers in this folder hand to the vector code in kernels/.
+//
+// A kernel does the rows from `top` up to `bottom`, and threads may do different rows at once.
+// It may write past the width, into the margin.
+#pragma once
+
+#include "core/cpu.h"
+#include "core/frame.h"
+#include "resolve/params.h"
+#include "resolve/reconstruction.h"
+
+// What the history resolve remembers of a frame. Every margin is extended.
+typedef struct {
+    Image colour;
+    Plane samples; // how many the colour is the mean of
+    // The surface that each pixel followed; kept only for the tests that read it.
+    Plane depth, velocity_px[2];
+} History;
+
+static inline bool history_keeps_surface(const ResolveParams *params)
+{
+    return params->reject & (REJECT_DEPTH | REJECT_VELOCITY);
+}
+
+typedef struct {
+    const ResolveParams *params;
+    const Frame *frame;
+    const History *previous; // NULL at the start of a shot
+    const History *next;
+    Reconstruction reconstruction;
+    const Image *output;      // may be NULL
+    const Plane *fxaa_amount; // may be NULL
+} HistoryPass;
+
+// `scratch` is the thread's own: as wide as the frame, and this tall.
+enum { HISTORY_SCRATCH_ROWS = 32 };
+typedef void HistoryKernel(const HistoryPass *pass, const Plane *scratch, int top, int bottom);
+
+typedef struct {
+    const ResolveParams *params;
+    const Image *source; // margins extended
+    const Plane *luma;   // of the source
+    const Plane *amount; // 0 to 1, or NULL for 1. Where it is 0, the target may be left unwritten
+    const Image *target;
+} FxaaPass;
+typedef void FxaaKernel(const FxaaPass *pass, int top, int bottom);
+
+typedef struct {
+    const ResolveParams *params;
+    const Image *source; // margins extended
+    const Image *target;
+} SharpenPass;
+typedef void SharpenKernel(const SharpenPass *pass, int top, int bottom);
+
+typedef struct {
+    HistoryKernel *history;
+    FxaaKernel *fxaa_luma;      // fills `luma`
+    FxaaKernel *fxaa;           // fills `target`
+    FxaaKernel *fxaa_copy_back; // copies what was written from `target` to `source`
+    SharpenKernel *sharpen;
+} Kernels;
+
+// The CPU must support the tier.
+Kernels kernels_for(CpuTier tier);
+
+DECLARE_TIERS(HistoryKernel, history_rows);
+DECLARE_TIERS(FxaaKernel, fxaa_luma_rows);
+DECLARE_TIERS(FxaaKernel, fxaa_rows);
+DECLARE_TIERS(FxaaKernel, fxaa_copy_back_rows);
+DECLARE_TIERS(SharpenKernel, sharpen_rows);

@@ -1,0 +1,31 @@
+// Stage: blend so that a very bright sample does not swamp the rest, at the price of its energy.
+#pragma once
+
+#include "resolve/kernels/colour.h"
+#include "resolve/params.h"
+
+SIMD_INLINE VFloat hdr_weight(const ResolveParams *params, VColour rgb)
+{
+    const VFloat brightness = params->hdr == HDR_LUMA ? colour_luma(rgb) : colour_peak(rgb);
+    return 1.0f / (1.0f + params->exposure * brightness);
+}
+
+SIMD_INLINE VColour tone_map(const ResolveParams *params, VColour rgb)
+{
+    return colour_scale_rgb(rgb, hdr_weight(params, rgb));
+}
+
+// A rectified colour can leave the map's range and meet the pole of its inverse. `least_weight`
+// is that of the brightest colour that went in, and so bounds what comes out.
+SIMD_INLINE VColour undo_tone_map(const ResolveParams *params, VColour mapped, VFloat least_weight)
+{
+    const VFloat weight = v_max(1.0f - params->exposure * colour_peak(mapped), least_weight);
+    return colour_scale_rgb(mapped, 1.0f / weight);
+}
+
+// The share of the current colour, once both are weighted.
+SIMD_INLINE VFloat weighted_blend(VFloat blend, VFloat current_weight, VFloat history_weight)
+{
+    const VFloat current = blend * current_weight;
+    return current / (current + (1.0f - blend) * history_weight);
+}
