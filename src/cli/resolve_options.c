@@ -112,10 +112,10 @@ static const Preset presets[] = {
 };
 
 // The columns of the table. A field of the wrong size for its type does not compile.
-#define FIELD(member, c_type)                                                                      \
-    .offset = offsetof(Settings, member) +                                                         \
-              0 * sizeof(char[sizeof(((Settings *)0)->member) == sizeof(c_type) ? 1 : -1])
-#define TYPED(kind, c_type, member) .type = &(kind), FIELD(member, c_type)
+#define SAME_SIZE(member, c_type) (sizeof(((Settings *)0)->member) == sizeof(c_type))
+#define OFFSET(member, c_type)                                                                     \
+    (offsetof(Settings, member) + 0 * sizeof(char[SAME_SIZE(member, c_type) ? 1 : -1]))
+#define TYPED(kind, c_type, member) .type = &(kind), .offset = OFFSET(member, c_type)
 #define SWITCH(member) TYPED(option_switch, bool, member)
 #define INT(member, from, to) TYPED(option_int, int, member), .least = (from), .most = (to)
 #define FLOAT(member, from, to) TYPED(option_float, float, member), .least = (from), .most = (to)
