@@ -148,7 +148,7 @@ static const Option options[] = {
      .help = "A factor on the jitter."},
     {.name = "jitter-offset", INT(job.jitter.frame_offset, -FRAME_NUMBER_LIMIT, FRAME_NUMBER_LIMIT),
      SHAPES_PIXELS, .scope = &with_sequence,
-     .help = "The folder's first frame has the sequence's index 1 + N."},
+     .help = "Gives the first frame in the folder the sequence's index 1+N."},
     {.name = "cut", TYPED(option_range, FrameRange, job.cuts), SHAPES_HISTORY,
      .help = "Frames that start a new shot, and so drop all history."},
     {.name = "preroll", TYPED(option_preroll, int, job.preroll), .most = FRAME_NUMBER_LIMIT,
