@@ -113,9 +113,11 @@ def psnr(picture, truth):
 
 
 def halton_jitter(index):
+    """Rounded as the program rounds it, so that an attribute and --jitter agree to the bit."""
     def radical_inverse(base, rest):
         return (rest % base + radical_inverse(base, rest // base)) / base if rest else 0
-    return (radical_inverse(2, index) - 0.5, radical_inverse(3, index) - 0.5)
+    return tuple(float(np.float32(radical_inverse(base, index)) - np.float32(0.5))
+                 for base in (2, 3))
 
 
 @dataclass(frozen=True)
