@@ -12,6 +12,7 @@ typedef struct FrameReader FrameReader;
 typedef enum {
     READ_COLOUR,   // only frame->colour is sized and filled; the jitter is left unknown
     READ_GEOMETRY, // also depth, velocity and jitter
+    READ_GEOMETRY_WITHOUT_JITTER, // for a caller that knows better than the attribute
 } ReadScope;
 
 // The pool must outlive the reader.

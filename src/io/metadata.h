@@ -3,7 +3,9 @@
 
 #include "core/frame.h"
 
+// Names in the native frame.
 #define JITTER_ATTRIBUTE "jitter"
+extern const char *const colour_channel_names[CHANNEL_COUNT];
 
 typedef enum { SAMPLE_UINT, SAMPLE_HALF, SAMPLE_FLOAT } SampleType; // OpenEXR's own numbers
 
@@ -43,3 +45,6 @@ void metadata_free(Metadata *metadata);
 
 // The display window of a picture that has this metadata.
 Window metadata_display_window(const Metadata *metadata, Window data_window);
+
+// How many of an Image's channels belong in a file: alpha is the last.
+int metadata_channel_count(const Metadata *metadata);

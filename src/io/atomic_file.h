@@ -1,0 +1,25 @@
+// A file that appears whole or not at all. It is written under a hidden, unique name in its own
+// folder and then renamed, so an older file of that name outlives any failure.
+//
+// One thread at a time. The messages do not name the file: the caller prefixes them.
+#pragma once
+
+#include "core/error.h"
+
+typedef struct {
+    const char *path; // the caller's, until the file is closed
+    char *hidden_path;
+    int descriptor;
+    uint64_t size; // just past the last byte written
+} AtomicFile;
+
+// Makes any missing folders. Success must be followed by atomic_file_close().
+bool atomic_file_open(AtomicFile *file, const char *path, Error *error);
+
+bool atomic_file_write_at(AtomicFile *file, uint64_t offset, const void *bytes, size_t count,
+                          Error *error);
+bool atomic_file_append(AtomicFile *file, const void *bytes, size_t count, Error *error);
+
+// Gives the file its name if it `is_whole`. Otherwise removes it and returns false, leaving the
+// error as it is.
+bool atomic_file_close(AtomicFile *file, bool is_whole, Error *error);

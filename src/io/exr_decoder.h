@@ -1,0 +1,35 @@
+// Decodes chosen channels of an EXR file into planes, with its chunks spread over the pool.
+#pragma once
+
+#include "core/cpu.h"
+#include "core/pool.h"
+#include "io/exr_input.h"
+
+// It holds only scratch memory for each thread, so it serves any number of files at once.
+typedef struct ExrDecoder ExrDecoder;
+
+typedef struct {
+    int part, channel;  // indices into the ExrInput
+    const Plane *plane; // of the window's size
+} ExrRequest;
+
+// Called once for each row of each request, from any thread, as soon as the row is whole and so
+// while it is still in cache. It must not wait on the pool.
+typedef void ExrRowHook(void *context, int request, int y);
+
+typedef struct {
+    Window window; // of the file, that the planes show. Where a part has no data they get 0
+    const ExrRequest *requests;
+    int request_count;
+    ExrRowHook *row_done; // may be NULL
+    void *context;
+} ExrSelection;
+
+// The pool must outlive the decoder.
+ExrDecoder *exr_decoder_create(Pool *pool, CpuTier tier, Error *error);
+// NULL is allowed.
+void exr_decoder_destroy(ExrDecoder *decoder);
+
+// Reads only the chunks that it needs. It leaves the margins of the planes alone.
+bool exr_decoder_read(ExrDecoder *decoder, const ExrInput *input, const ExrSelection *selection,
+                      Error *error);

@@ -1,0 +1,104 @@
+// RowKernels, compiled once for each CPU tier.
+#include "core/simd.h"
+#include "io/kernels/zip_predictor.h"
+#include "io/row_kernels.h"
+
+#include <math.h>
+
+#define HALF_MAX 65504.0f
+#define BRIGHTEST_SHOWN 1e6f // white under every tone map, and safe to square
+static const size_t HALF_BYTES = 2;
+
+static void widen_halves(float *floats, const uint8_t *halves, int count)
+{
+    int x = 0;
+    for (; x + LANES <= count; x += LANES)
+        v_store(floats + x, v_load_half(halves + x * HALF_BYTES));
+    if (x < count) {
+        uint16_t tail[LANES] = {0};
+        memcpy(tail, halves + x * HALF_BYTES, (count - x) * HALF_BYTES);
+        const VFloat widened = v_load_half(tail);
+        memcpy(floats + x, &widened, (count - x) * sizeof(float));
+    }
+}
+
+// In this order of operands, NaN stays NaN.
+SIMD_INLINE VFloat limit_to_half(VFloat value)
+{
+    return v_min(v_splat(HALF_MAX), v_max(v_splat(-HALF_MAX), value));
+}
+
+static void narrow_to_halves(uint8_t *halves, const float *floats, int count)
+{
+    int x = 0;
+    for (; x + LANES <= count; x += LANES)
+        v_store_half(halves + x * HALF_BYTES, limit_to_half(v_load(floats + x)));
+    if (x < count) {
+        VFloat tail = v_splat(0);
+        uint16_t narrowed[LANES];
+        memcpy(&tail, floats + x, (count - x) * sizeof(float));
+        v_store_half(narrowed, limit_to_half(tail));
+        memcpy(halves + x * HALF_BYTES, narrowed, (count - x) * HALF_BYTES);
+    }
+}
+
+static bool all_within(float *row, int width, float limit)
+{
+    v_store(row + width, v_splat(0));
+    VMask within = v_less(v_splat(0), v_splat(1));
+    const unsigned every_lane = mask_bits(within);
+    for (int x = 0; x < width; x += LANES)
+        within = mask_and(within, v_less_equal(v_abs(v_load(row + x)), v_splat(limit)));
+    return mask_bits(within) == every_lane;
+}
+
+static int limit_depth(float *row, int width)
+{
+    v_store(row + width, v_splat(0));
+    const VFloat far = v_splat(DEPTH_FAR);
+    int nan_count = 0;
+    for (int x = 0; x < width; x += LANES) {
+        const VFloat depth = v_load(row + x);
+        nan_count += LANES - __builtin_popcount(mask_bits(v_less_equal(depth, v_splat(INFINITY))));
+        v_store(row + x, v_select(v_less(v_splat(0), depth), v_min(depth, far), far));
+    }
+    return nan_count;
+}
+
+// Light without coverage, such as a glow, keeps its colour.
+SIMD_INLINE VFloat unpremultiply(VFloat colour, VFloat alpha)
+{
+    return colour / v_select(v_less(v_splat(0), alpha), v_min(alpha, v_splat(1)), v_splat(1));
+}
+
+SIMD_INLINE VFloat apply_tone_map(VFloat x, ToneMap tone_map)
+{
+    switch (tone_map) {
+    case TONE_MAP_REINHARD: return x / (1.0f + x);
+    case TONE_MAP_ACES: // Narkowicz's fit to the ACES filmic curve
+        return x * (2.51f * x + 0.03f) / (x * (2.43f * x + 0.59f) + 0.14f);
+    default: return x;
+    }
+}
+
+static void display_roots(float *roots, const float *colour, const float *alpha, int count,
+                          const OutputParams *params)
+{
+    for (int x = 0; x < count; x += LANES) {
+        VFloat value = v_load(colour + x);
+        if (alpha)
+            value = unpremultiply(value, v_load(alpha + x));
+        value = v_clamp(value * params->exposure, v_splat(0), v_splat(BRIGHTEST_SHOWN));
+        v_store(roots + x, v_sqrt(v_saturate(apply_tone_map(value, params->tone_map))));
+    }
+}
+
+const RowKernels TIERED(row_kernels) = {
+    .widen_halves = widen_halves,
+    .narrow_to_halves = narrow_to_halves,
+    .zip_predict = zip_predict,
+    .zip_restore = zip_restore,
+    .all_within = all_within,
+    .limit_depth = limit_depth,
+    .display_roots = display_roots,
+};

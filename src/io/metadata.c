@@ -1,0 +1,108 @@
+#include "io/metadata.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+const char *const colour_channel_names[CHANNEL_COUNT] = {"R", "G", "B", "A"};
+
+static bool attribute_create(Attribute *attribute, const char *name, const char *type,
+                             const void *value, size_t value_bytes, Error *error)
+{
+    const size_t name_bytes = strlen(name) + 1, type_bytes = strlen(type) + 1;
+    // The value starts where it can be read as numbers of any type.
+    const size_t alignment = _Alignof(max_align_t);
+    const size_t value_offset = (name_bytes + type_bytes + alignment - 1) / alignment * alignment;
+    char *block = allocate(value_offset + value_bytes + 1, 1, error);
+    if (!block)
+        return false;
+    memcpy(block, name, name_bytes);
+    memcpy(block + name_bytes, type, type_bytes);
+    if (value_bytes > 0)
+        memcpy(block + value_offset, value, value_bytes);
+    *attribute = (Attribute){block, block + name_bytes, block + value_offset, value_bytes};
+    return true;
+}
+
+bool metadata_set(Metadata *metadata, const char *name, const char *type, const void *value,
+                  size_t value_bytes, Error *error)
+{
+    Attribute attribute;
+    if (!attribute_create(&attribute, name, type, value, value_bytes, error))
+        return false;
+    metadata_remove(metadata, attribute.name);
+    Attribute *grown =
+        realloc(metadata->attributes, ((size_t)metadata->attribute_count + 1) * sizeof *grown);
+    if (!grown) {
+        free(attribute.name);
+        return error_fail(error, "out of memory for the attributes");
+    }
+    grown[metadata->attribute_count++] = attribute;
+    metadata->attributes = grown;
+    return true;
+}
+
+bool metadata_set_string(Metadata *metadata, const char *name, const char *text, Error *error)
+{
+    return metadata_set(metadata, name, "string", text, strlen(text), error);
+}
+
+bool metadata_set_v2f(Metadata *metadata, const char *name, Vec2 value, Error *error)
+{
+    return metadata_set(metadata, name, "v2f", &value, sizeof value, error);
+}
+
+bool metadata_set_m44f(Metadata *metadata, const char *name, const float matrix[16], Error *error)
+{
+    return metadata_set(metadata, name, "m44f", matrix, 16 * sizeof(float), error);
+}
+
+const Attribute *metadata_find(const Metadata *metadata, const char *name)
+{
+    for (int i = 0; i < metadata->attribute_count; i++)
+        if (strcmp(metadata->attributes[i].name, name) == 0)
+            return &metadata->attributes[i];
+    return NULL;
+}
+
+void metadata_remove(Metadata *metadata, const char *name)
+{
+    const Attribute *found = metadata_find(metadata, name);
+    if (!found)
+        return;
+    Attribute *gap = &metadata->attributes[found - metadata->attributes];
+    free(gap->name);
+    *gap = metadata->attributes[--metadata->attribute_count];
+}
+
+bool metadata_copy(Metadata *to, const Metadata *from, Error *error)
+{
+    metadata_free(to);
+    *to = *from;
+    to->attributes = NULL;
+    to->attribute_count = 0;
+    for (int i = 0; i < from->attribute_count; i++) {
+        const Attribute *source = &from->attributes[i];
+        if (!metadata_set(to, source->name, source->type, source->value, source->value_bytes,
+                          error))
+            return false;
+    }
+    return true;
+}
+
+void metadata_free(Metadata *metadata)
+{
+    for (int i = 0; i < metadata->attribute_count; i++)
+        free(metadata->attributes[i].name);
+    free(metadata->attributes);
+    *metadata = (Metadata){0};
+}
+
+Window metadata_display_window(const Metadata *metadata, Window data_window)
+{
+    return metadata->display_window.width > 0 ? metadata->display_window : data_window;
+}
+
+int metadata_channel_count(const Metadata *metadata)
+{
+    return metadata->has_alpha ? CHANNEL_COUNT : CHANNEL_COUNT - 1;
+}

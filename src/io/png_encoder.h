@@ -1,0 +1,20 @@
+// Writes an image for viewing: the display window, as sRGB with straight alpha.
+#pragma once
+
+#include "core/cpu.h"
+#include "io/atomic_file.h"
+#include "io/metadata.h"
+#include "io/output_params.h"
+
+// It keeps its buffers from one file to the next, and writes one at a time. A PNG is one deflate
+// stream, so it uses only the calling thread.
+typedef struct PngEncoder PngEncoder;
+
+PngEncoder *png_encoder_create(CpuTier tier, Error *error);
+// NULL is allowed.
+void png_encoder_destroy(PngEncoder *encoder);
+
+// Into a file that the caller has just opened, and will close. Where the image has no data, the
+// picture is black and transparent.
+bool png_encoder_write(PngEncoder *encoder, AtomicFile *file, const Image *image,
+                       const Metadata *metadata, const OutputParams *params, Error *error);
