@@ -6,6 +6,9 @@ if(NOT CMOCKA_LIBRARY OR NOT CMOCKA_INCLUDE_DIR)
     return()
 endif()
 
+# Callbacks, cmocka's among them, take arguments that most tests have no use for.
+add_compile_options(-Wno-unused-parameter)
+
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
 add_library(test_support STATIC ${support_sources})
 target_include_directories(test_support PUBLIC . ${CMOCKA_INCLUDE_DIR})

@@ -1,0 +1,39 @@
+// Frames for the tests: painted by a function, rendered from an analytic scene, or random.
+#pragma once
+
+#include "core/frame.h"
+#include "support/check.h"
+
+// What a ray meets.
+typedef struct {
+    float colour[CHANNEL_COUNT];
+    float depth;
+    Vec2 velocity_px;
+} Hit;
+
+// The scene at a time in frames and a point in pixels; pixel (0, 0) is centred on the origin.
+typedef Hit Scene(float x, float y, int time);
+
+// Opaque, still and at depth 10.
+Hit grey_hit(float value);
+
+// One sample a pixel.
+void render_frame(Frame *frame, Scene *scene, Window window, int time, Vec2 jitter_px);
+// 8x8 samples in a one-pixel box.
+void render_truth(Image *image, Scene *scene, Window window, int time);
+// Blocks, noise and extremes in every channel, within the limits that a Frame promises.
+void randomise_frame(Frame *frame, Window window, Random *random);
+
+Vec2 halton_jitter(int time);
+
+// A disc and a thin bar that cross a panning background of slanted stripes.
+Hit crossing_scene(float x, float y, int time);
+// Noise in cells of this size, from 0 to 1.
+float cell_noise(float x, float y, float cell_px);
+
+// In the file's coordinates, like the regions below.
+float pixel_at(const Image *image, int channel, int x, int y);
+bool images_identical(const Image *a, const Image *b);
+double mean_squared_error(const Image *a, const Image *b, Window region);
+double psnr_db(const Image *a, const Image *b, Window region);
+double mean_value(const Image *image, int channel, Window region);

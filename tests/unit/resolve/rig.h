@@ -1,0 +1,106 @@
+// A resolver with all that it needs around it.
+#pragma once
+
+#include "resolve/resolver.h"
+#include "support/pictures.h"
+
+typedef struct {
+    Pool *pool;
+    Resolver *resolver;
+    Frame frame;
+    Image output;
+} Rig;
+
+static inline Rig rig_on(ResolveParams params, CpuTier tier, int threads)
+{
+    Error error;
+    Rig rig = {.pool = pool_create(threads, &error)};
+    assert_non_null(rig.pool);
+    rig.resolver = resolver_create(&params, tier, rig.pool, &error);
+    assert_non_null(rig.resolver);
+    return rig;
+}
+
+static inline Rig rig_open(ResolveParams params)
+{
+    return rig_on(params, cpu_best_tier(), 1);
+}
+
+static inline void rig_close(Rig *rig)
+{
+    resolver_destroy(rig->resolver);
+    pool_destroy(rig->pool);
+    frame_free(&rig->frame);
+    image_free(&rig->output);
+}
+
+static inline void rig_push(Rig *rig, const Frame *frame)
+{
+    Error error;
+    assert_true(resolver_push(rig->resolver, frame, &rig->output, &error));
+}
+
+// Resolves frames 0 to `last` of the scene. The last of them stays in the rig.
+static inline Rig rig_play(ResolveParams params, Scene *scene, Window window, int last)
+{
+    Rig rig = rig_open(params);
+    for (int time = 0; time <= last; time++) {
+        render_frame(&rig.frame, scene, window, time, halton_jitter(time));
+        rig_push(&rig, &rig.frame);
+    }
+    return rig;
+}
+
+// Of frame `last` against the supersampled truth, within the region.
+static inline double played_psnr_db(ResolveParams params, Scene *scene, Window window, int last,
+                                    Window region)
+{
+    Rig rig = rig_play(params, scene, window, last);
+    Image truth = {0};
+    render_truth(&truth, scene, region, last);
+    const double score = psnr_db(&rig.output, &truth, region);
+    image_free(&truth);
+    rig_close(&rig);
+    return score;
+}
+
+// Nothing but the running mean of the reprojected frames.
+static inline ResolveParams plain_params(void)
+{
+    ResolveParams params = resolve_defaults;
+    params.sample = SAMPLE_RAW;
+    params.dilate = DILATE_NONE;
+    params.reject = 0;
+    params.rectify = RECTIFY_NONE;
+    params.accumulate = ACCUMULATE_COUNT;
+    params.blend = 0;
+    params.speed_blend = 0;
+    params.fxaa_fallback = false;
+    return params;
+}
+
+// Any of the settings that the command line allows.
+static inline ResolveParams random_params(Random *random)
+{
+    const float blends[] = {0, 0.03f, 0.5f, 1}, exposures[] = {1, 1, 1e-4f, 1e4f};
+    ResolveParams params = resolve_defaults;
+    params.mode = random_below(random, 6) ? MODE_HISTORY : MODE_FXAA;
+    params.exposure = exposures[random_below(random, COUNT_OF(exposures))];
+    params.sample = (CurrentSample)random_below(random, 2);
+    params.dilate = (Dilation)random_below(random, 3);
+    params.history_filter = (HistoryFilter)random_below(random, 3);
+    params.reject = (unsigned)random_below(random, 4);
+    params.rejection = (Rejection)random_below(random, 2);
+    params.rectify = (Rectification)random_below(random, 4);
+    params.gamma = random_between(random, 0, 3);
+    params.neighborhood = (Neighborhood)random_below(random, 2);
+    params.space = (ColourSpace)random_below(random, 2);
+    params.accumulate = (Accumulation)random_below(random, 2);
+    params.blend = blends[random_below(random, COUNT_OF(blends))];
+    params.speed_blend = blends[random_below(random, COUNT_OF(blends))];
+    params.hdr = (HdrMode)random_below(random, 3);
+    params.sharpen = blends[random_below(random, COUNT_OF(blends))];
+    params.sharpener = (Sharpener)random_below(random, 2);
+    params.fxaa_fallback = random_below(random, 2);
+    return params;
+}

@@ -1,0 +1,60 @@
+// Every CPU tier and thread count against scalar on one thread, on hostile random frames.
+#include "rig.h"
+
+static void assert_finite(const Image *image)
+{
+    const Window window = image->window;
+    for (int c = 0; c < CHANNEL_COUNT; c++)
+        assert_true(isfinite(mean_value(image, c, window)));
+}
+
+static void compare_with_scalar(CpuTier tier, int threads, Window window, uint64_t seed)
+{
+    Random random = {seed};
+    const ResolveParams params = seed % 4 ? random_params(&random) : resolve_defaults;
+    Rig scalar = rig_on(params, CPU_SCALAR, 1), other = rig_on(params, tier, threads);
+    for (int time = 0; time < 5; time++) {
+        if (time == 3 && seed % 3 == 0)
+            window = (Window){window.x - 2, window.y + 1, window.width + 17, window.height + 2};
+        randomise_frame(&scalar.frame, window, &random);
+        scalar.frame.jitter_known = seed % 7 != 0;
+        rig_push(&scalar, &scalar.frame);
+        rig_push(&other, &scalar.frame);
+        assert_finite(&scalar.output);
+        if (!images_identical(&scalar.output, &other.output))
+            fail_msg("%s on %d threads differs at %dx%d, seed %d, frame %d", cpu_tier_names[tier],
+                     threads, window.width, window.height, (int)seed, time);
+    }
+    rig_close(&scalar);
+    rig_close(&other);
+}
+
+static void every_tier_matches_scalar_from_one_pixel_up(void **state)
+{
+    const int heights[] = {1, 2, 3, 9};
+    for (CpuTier tier = CPU_SCALAR; tier < CPU_TIER_COUNT; tier++) {
+        if (!cpu_supports(tier))
+            continue;
+        print_message("checking %s\n", cpu_tier_names[tier]);
+        for (int width = 1; width <= 35; width++)
+            for (int i = 0; i < COUNT_OF(heights); i++)
+                compare_with_scalar(tier, 1, (Window){0, 0, width, heights[i]},
+                                    (uint64_t)width * 5 + (uint64_t)i);
+    }
+}
+
+static void bands_leave_no_seam(void **state)
+{
+    for (int seed = 0; seed < 24; seed++)
+        compare_with_scalar(cpu_best_tier(), 2 + seed % 4, (Window){-3, 5, 21, 100 + seed},
+                            (uint64_t)seed);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(every_tier_matches_scalar_from_one_pixel_up),
+        cmocka_unit_test(bands_leave_no_seam),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
