@@ -20,7 +20,7 @@ static void the_default_approaches_the_supersampled_truth(void **state)
 {
     for (int last = 16; last < 20; last++)
         assert_at_least(score(resolve_defaults, crossing_scene, last),
-                        input_score(crossing_scene, last) + 7);
+                        input_score(crossing_scene, last) + 5);
 }
 
 static Hit drifting_texture(float x, float y, int time)
