@@ -105,11 +105,17 @@ static int buffer_count(int threads)
     return threads == 1 ? 1 : 2 + threads / THREADS_PER_EXTRA_BUFFER;
 }
 
+static ReadScope read_scope(const Job *job)
+{
+    if (!resolve_needs_geometry(&job->resolve))
+        return READ_COLOUR;
+    return job->jitter.from_attribute ? READ_GEOMETRY : READ_GEOMETRY_WITHOUT_JITTER;
+}
+
 static bool start_stages(Run *run, Error *error)
 {
     const Job *job = run->job;
     const int depth = buffer_count(job->threads);
-    const ReadScope scope = resolve_needs_geometry(&job->resolve) ? READ_GEOMETRY : READ_COLOUR;
     run->pool = pool_create(job->threads, error);
     if (!run->pool)
         return false;
@@ -120,8 +126,8 @@ static bool start_stages(Run *run, Error *error)
                                       depth, (WriteListener){report_frame, run}, error);
     if (!run->writes)
         return false;
-    run->reads = read_ahead_create(run->pool, job->tier, &run->input.pattern, &run->plan, scope,
-                                   depth, error);
+    run->reads = read_ahead_create(run->pool, job->tier, &run->input.pattern, &run->plan,
+                                   read_scope(job), depth, error);
     return run->reads != NULL;
 }
 
