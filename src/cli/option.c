@@ -7,6 +7,11 @@
 
 static bool refuse_value(const Option *option, const char *text, Error *error)
 {
+    if (option->type->explain) {
+        option->type->explain(text, error);
+        error_prefix(error, "--%s", option->name);
+        return false;
+    }
     if (!option->type->describe)
         return error_misuse(error, "--%s cannot be '%s'; see --help", option->name, text);
     Text description;

@@ -17,6 +17,8 @@ typedef struct {
     void (*print)(const Option *option, const void *field, FILE *out);
     // Writes what the good values are. NULL if the option's help says all.
     void (*describe)(const Option *option, FILE *out);
+    // Says what is wrong with a text that `parse` refused. NULL if `describe` says enough.
+    void (*explain)(const char *text, Error *error);
 } OptionType;
 
 extern const OptionType option_switch; // bool, set by --name

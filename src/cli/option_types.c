@@ -75,8 +75,10 @@ static void float_describe(const Option *option, FILE *out)
     fprintf(out, "a number from %g to %g", option->least, option->most);
 }
 
-const OptionType option_int = {"N", int_parse, int_print, int_describe};
-const OptionType option_float = {"X", float_parse, float_print, float_describe};
+const OptionType option_int = {
+    .placeholder = "N", .parse = int_parse, .print = int_print, .describe = int_describe};
+const OptionType option_float = {
+    .placeholder = "X", .parse = float_parse, .print = float_print, .describe = float_describe};
 
 // Names from a list.
 
@@ -172,9 +174,16 @@ static void preset_describe(const Option *option, FILE *out)
         print_alternative(option->presets[i].name, i == 0, !option->presets[i + 1].name, out);
 }
 
-const OptionType option_choice = {"NAME", choice_parse, choice_print, choice_describe};
-const OptionType option_set = {"LIST", set_parse, set_print, set_describe};
-const OptionType option_preset = {"NAME", preset_parse, preset_print, preset_describe};
+const OptionType option_choice = {.placeholder = "NAME",
+                                  .parse = choice_parse,
+                                  .print = choice_print,
+                                  .describe = choice_describe};
+const OptionType option_set = {
+    .placeholder = "LIST", .parse = set_parse, .print = set_print, .describe = set_describe};
+const OptionType option_preset = {.placeholder = "NAME",
+                                  .parse = preset_parse,
+                                  .print = preset_print,
+                                  .describe = preset_describe};
 
 // Booleans and text.
 
@@ -215,6 +224,8 @@ static void text_print(const Option *option, const void *field, FILE *out)
     fputs(text ? text : "", out);
 }
 
-const OptionType option_switch = {NULL, bool_parse, bool_print, bool_describe};
-const OptionType option_toggle = {NULL, bool_parse, bool_print, bool_describe};
-const OptionType option_text = {"TEXT", text_parse, text_print, NULL};
+const OptionType option_switch = {
+    .parse = bool_parse, .print = bool_print, .describe = bool_describe};
+const OptionType option_toggle = {
+    .parse = bool_parse, .print = bool_print, .describe = bool_describe};
+const OptionType option_text = {.placeholder = "TEXT", .parse = text_parse, .print = text_print};

@@ -31,8 +31,10 @@ static void jitter_source_describe(const Option *option, FILE *out)
     option_jitter.describe(option, out);
 }
 
-static const OptionType option_jitter_source = {"SOURCE", jitter_source_parse, jitter_source_print,
-                                                jitter_source_describe};
+static const OptionType option_jitter_source = {.placeholder = "SOURCE",
+                                                .parse = jitter_source_parse,
+                                                .print = jitter_source_print,
+                                                .describe = jitter_source_describe};
 
 static bool preroll_parse(const Option *option, const char *text, void *field)
 {
@@ -56,7 +58,10 @@ static void preroll_describe(const Option *option, FILE *out)
     option_int.describe(option, out);
 }
 
-static const OptionType option_preroll = {"N", preroll_parse, preroll_print, preroll_describe};
+static const OptionType option_preroll = {.placeholder = "N",
+                                          .parse = preroll_parse,
+                                          .print = preroll_print,
+                                          .describe = preroll_describe};
 
 // The runs in which options act.
 

@@ -9,7 +9,7 @@ static bool frames_parse(const Option *option, const char *text, void *field)
 {
     (void)option;
     FrameRange range;
-    Error unused; // the option's description says what is right
+    Error unused; // frames_explain() gives it
     if (!range_parse(text, &range, &unused))
         return false;
     *(FrameRange *)field = range;
@@ -39,7 +39,17 @@ static void frames_describe(const Option *option, FILE *out)
             RANGE_MOST_SPANS);
 }
 
-const OptionType option_range = {"RANGE", frames_parse, frames_print, frames_describe};
+static void frames_explain(const char *text, Error *error)
+{
+    FrameRange unused;
+    range_parse(text, &unused, error);
+}
+
+const OptionType option_range = {.placeholder = "RANGE",
+                                 .parse = frames_parse,
+                                 .print = frames_print,
+                                 .describe = frames_describe,
+                                 .explain = frames_explain};
 
 enum { MOST_PHASES = 1 << 20 };
 
@@ -78,4 +88,7 @@ static void jitter_describe(const Option *option, FILE *out)
     fprintf(out, "none, halton:N or sobol:N, for N phases from 1 to %d", MOST_PHASES);
 }
 
-const OptionType option_jitter = {"SEQUENCE", jitter_parse, jitter_print, jitter_describe};
+const OptionType option_jitter = {.placeholder = "SEQUENCE",
+                                  .parse = jitter_parse,
+                                  .print = jitter_print,
+                                  .describe = jitter_describe};
