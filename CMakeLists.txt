@@ -35,6 +35,7 @@ add_subdirectory(src/resolve)
 add_subdirectory(src/io)
 add_subdirectory(src/pipeline)
 add_subdirectory(src/cli)
+add_subdirectory(src/capture)
 
 if(TAA_TESTS)
     enable_testing()
