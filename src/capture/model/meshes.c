@@ -1,0 +1,139 @@
+#include "capture/model/meshes.h"
+
+#include <stdlib.h>
+
+int mesh_triangle_count(const struct aiMesh *mesh)
+{
+    int count = 0;
+    for (unsigned i = 0; i < mesh->mNumFaces; i++)
+        count += mesh->mFaces[i].mNumIndices == 3;
+    return count;
+}
+
+static float finite_or(float value, float fallback)
+{
+    return isfinite(value) ? value : fallback;
+}
+
+static bool read_vertex(const struct aiMesh *mesh, unsigned index, unsigned uv_set, Vertex *vertex)
+{
+    const struct aiVector3D position = mesh->mVertices[index];
+    *vertex = (Vertex){.position = {position.x, position.y, position.z}, .colour = {1, 1, 1}};
+    if (uv_set < AI_MAX_NUMBER_OF_TEXTURECOORDS && mesh->mTextureCoords[uv_set]) {
+        const struct aiVector3D uv = mesh->mTextureCoords[uv_set][index];
+        vertex->uv[0] = finite_or(uv.x, 0);
+        vertex->uv[1] = finite_or(1 - uv.y, 0); // assimp's v runs up
+    }
+    if (mesh->mColors[0]) {
+        const struct aiColor4D colour = mesh->mColors[0][index];
+        const vec3 rgb = {colour.r, colour.g, colour.b};
+        for (int c = 0; c < 3; c++)
+            vertex->colour[c] = glm_clamp_zo(finite_or(rgb[c], 1));
+    }
+    return glm_vec3_isvalid(vertex->position);
+}
+
+// Unlike glm_vec3_normalize(), it works at any scale. False if the vector has no direction.
+static bool make_unit(vec3 vector)
+{
+    const double x = vector[0], y = vector[1], z = vector[2], length = sqrt(x * x + y * y + z * z);
+    const bool has_direction = length > 0 && isfinite(length);
+    for (int axis = 0; axis < 3; axis++)
+        vector[axis] = has_direction ? (float)(vector[axis] / length) : 0;
+    return has_direction;
+}
+
+static void add_face_normal(Vertex *vertices, const unsigned corners[3])
+{
+    vec3 edges[2], normal;
+    for (int i = 0; i < 2; i++) {
+        glm_vec3_sub(vertices[corners[i + 1]].position, vertices[corners[0]].position, edges[i]);
+        make_unit(edges[i]);
+    }
+    glm_vec3_cross(edges[0], edges[1], normal);
+    for (int i = 0; i < 3; i++)
+        glm_vec3_add(vertices[corners[i]].normal, normal, vertices[corners[i]].normal);
+}
+
+// The file's normal where it is usable, and otherwise the mean of the faces' around the vertex.
+static void read_normals(const struct aiMesh *mesh, Vertex *vertices)
+{
+    for (unsigned i = 0; i < mesh->mNumFaces; i++)
+        if (mesh->mFaces[i].mNumIndices == 3)
+            add_face_normal(vertices, mesh->mFaces[i].mIndices);
+    for (unsigned i = 0; i < mesh->mNumVertices; i++) {
+        const struct aiVector3D stored =
+            mesh->mNormals ? mesh->mNormals[i] : (struct aiVector3D){0};
+        vec3 normal = {stored.x, stored.y, stored.z};
+        if (make_unit(normal))
+            glm_vec3_copy(normal, vertices[i].normal);
+        else if (!make_unit(vertices[i].normal))
+            vertices[i].normal[1] = 1;
+    }
+}
+
+// A vertex keeps its heaviest joints.
+static void offer_joint(Vertex *vertex, unsigned joint, float weight)
+{
+    int lightest = 0;
+    for (int i = 1; i < JOINTS_PER_VERTEX; i++)
+        if (vertex->weights[i] < vertex->weights[lightest])
+            lightest = i;
+    if (finite_or(weight, 0) > vertex->weights[lightest]) {
+        vertex->joints[lightest] = (uint16_t)joint;
+        vertex->weights[lightest] = weight;
+    }
+}
+
+static void read_skin(const struct aiMesh *mesh, Vertex *vertices)
+{
+    for (unsigned joint = 0; joint < mesh->mNumBones; joint++) {
+        const struct aiBone *bone = mesh->mBones[joint];
+        for (unsigned i = 0; i < bone->mNumWeights; i++)
+            offer_joint(&vertices[bone->mWeights[i].mVertexId], joint, bone->mWeights[i].mWeight);
+    }
+    for (unsigned i = 0; i < mesh->mNumVertices; i++) {
+        if (glm_vec4_max(vertices[i].weights) == 0)
+            offer_joint(&vertices[i], mesh->mNumBones, 1);
+        glm_vec4_divs(vertices[i].weights, glm_vec4_hadd(vertices[i].weights), vertices[i].weights);
+    }
+}
+
+static bool read_vertices(const struct aiMesh *mesh, unsigned uv_set, Vertex *vertices,
+                          Error *error)
+{
+    if (mesh->mNumBones >= UINT16_MAX)
+        return error_fail(error, "the mesh '%s' has %u bones; split it", mesh->mName.data,
+                          mesh->mNumBones);
+    for (unsigned i = 0; i < mesh->mNumVertices; i++)
+        if (!read_vertex(mesh, i, uv_set, &vertices[i]))
+            return error_fail(error, "the mesh '%s' has a vertex that is not finite; mend it",
+                              mesh->mName.data);
+    read_normals(mesh, vertices);
+    if (mesh->mNumBones > 0)
+        read_skin(mesh, vertices);
+    return true;
+}
+
+static void read_indices(const struct aiMesh *mesh, bool mirrored, uint32_t *indices)
+{
+    for (unsigned i = 0; i < mesh->mNumFaces; i++)
+        for (int corner = 0; mesh->mFaces[i].mNumIndices == 3 && corner < 3; corner++)
+            *indices++ = mesh->mFaces[i].mIndices[mirrored ? 2 - corner : corner];
+}
+
+int mesh_add(Scene *scene, const struct aiMesh *mesh, unsigned uv_set, bool mirrored, Error *error)
+{
+    const int index_count = 3 * mesh_triangle_count(mesh);
+    Vertex *vertices = allocate(mesh->mNumVertices, sizeof *vertices, error);
+    uint32_t *indices = allocate((size_t)index_count, sizeof *indices, error);
+    int number = -1;
+    if (vertices && indices && read_vertices(mesh, uv_set, vertices, error)) {
+        read_indices(mesh, mirrored, indices);
+        number =
+            scene_add_mesh(scene, vertices, (int)mesh->mNumVertices, indices, index_count, error);
+    }
+    free(vertices);
+    free(indices);
+    return number;
+}
