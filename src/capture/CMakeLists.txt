@@ -18,7 +18,7 @@ endif()
 # Scenes, which know nothing of OpenGL. Only cglm's inline functions are used; without its
 # alignment they work on memory from malloc().
 file(GLOB scene_sources CONFIGURE_DEPENDS scenes/*.c)
-add_library(taa_capture STATIC scene.c ${scene_sources})
+add_library(taa_capture STATIC pixel_filter.c scene.c view.c ${scene_sources})
 target_include_directories(taa_capture SYSTEM PUBLIC ${CGLM_INCLUDE_DIRS})
 target_compile_definitions(taa_capture PUBLIC CGLM_ALL_UNALIGNED)
 target_link_libraries(taa_capture PUBLIC taa_core)
@@ -26,3 +26,17 @@ target_link_libraries(taa_capture PUBLIC taa_core)
 if(TAA_ASSIMP)
     add_subdirectory(model)
 endif()
+
+add_executable(taa-capture capture.c capture_options.c frame_files.c main.c gl/assets.c gl/device.c
+                           gl/programs.c gl/renderer.c gl/targets.c gl/uniforms.c)
+target_link_libraries(taa-capture PRIVATE taa_capture taa_cli taa_io PkgConfig::CAPTURE_GL)
+set_target_properties(taa-capture PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+file(GLOB shaders CONFIGURE_DEPENDS shaders/*.glsl)
+set(embed ${CMAKE_CURRENT_SOURCE_DIR}/shaders/embed.cmake)
+foreach(shader IN LISTS shaders)
+    get_filename_component(name ${shader} NAME)
+    add_custom_command(OUTPUT ${name}.c DEPENDS ${shader} ${embed} VERBATIM
+                       COMMAND ${CMAKE_COMMAND} -DSOURCE=${shader} -DOUTPUT=${name}.c -P ${embed})
+    target_sources(taa-capture PRIVATE ${name}.c)
+endforeach()

@@ -115,9 +115,18 @@ static void pose_in_shot(const Scene *scene, int frame, int shot, Pose *pose)
     scene->pose(scene, frame, shot, pose);
 }
 
+static int shot_of(const Scene *scene, int frame)
+{
+    return scene->shot_of ? scene->shot_of(frame) : 0;
+}
+
+void scene_pose_frame(const Scene *scene, int frame, Pose *pose)
+{
+    pose_in_shot(scene, frame, shot_of(scene, frame), pose);
+}
+
 void scene_pose(const Scene *scene, int frame, Pose *current, Pose *previous)
 {
-    const int shot = scene->shot_of ? scene->shot_of(frame) : 0;
-    pose_in_shot(scene, frame, shot, current);
-    pose_in_shot(scene, frame - 1, shot, previous);
+    scene_pose_frame(scene, frame, current);
+    pose_in_shot(scene, frame - 1, shot_of(scene, frame), previous);
 }

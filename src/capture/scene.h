@@ -134,5 +134,6 @@ void scene_free(Scene *scene);
 bool pose_create(Pose *pose, const Scene *scene, Error *error);
 void pose_free(Pose *pose);
 
+void scene_pose_frame(const Scene *scene, int frame, Pose *pose);
 // Poses `frame`, and the frame before it as the same shot would have shown it.
 void scene_pose(const Scene *scene, int frame, Pose *current, Pose *previous);

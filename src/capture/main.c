@@ -1,0 +1,95 @@
+// taa-capture: answers the options that only print, and hands the rest to a run.
+#include "capture/capture.h"
+#include "capture/gl/device.h"
+#include "capture/scenes/scenes.h"
+#include "cli/command_line.h"
+#include "cli/help.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <string.h>
+
+#define PROGRAM "taa-capture"
+#define USAGE PROGRAM " [options] -o OUTPUT"
+
+static bool print_help(Error *error)
+{
+    puts("Usage: " USAGE "\n"
+         "\n"
+         "Renders jittered EXR frames for taa-resolve, and the truth to judge it by. It\n"
+         "needs no display. Patterns mark the frame number with %04d, ####, @@@@ or $F4:\n"
+         "\n"
+         "  " PROGRAM " -o in.%04d.exr --reference ref.%04d.exr --frames 1-16");
+    const Settings defaults = capture_defaults();
+    if (!help_print(&capture_options, &defaults, stdout, error))
+        return false;
+    puts("\nExits with 0 on success, 1 on a failure at run time and 2 on misuse.\n"
+         "See taa-capture(1) for examples, and taa-frames(5) for what a frame holds.");
+    return true;
+}
+
+static bool list_devices(Error *error)
+{
+    // With no device at all, this gives the advice on what to install.
+    Device device;
+    if (!device_open(&device, DEVICE_AUTO, error))
+        return false;
+    device_close(&device);
+    for (int i = 0, count = device_count(); i < count; i++) {
+        Error unusable;
+        const bool works = device_open(&device, i, &unusable);
+        printf("%d  %s\n", i, works ? device.description : "(does not offer OpenGL 3.3)");
+        device_close(&device);
+    }
+    return true;
+}
+
+static bool print_answer(const Settings *settings, Error *error)
+{
+    if (settings->help)
+        return print_help(error);
+    if (settings->list_devices)
+        return list_devices(error);
+    if (settings->version)
+        puts(PROGRAM " " TAA_VERSION);
+    else
+        for (const BuiltInScene *scene = built_in_scenes; scene->name; scene++)
+            printf("%-10s %s\n", scene->name, scene->description);
+    return true;
+}
+
+static bool obey(const CommandLine *line, Console *console, Error *error)
+{
+    Settings settings = capture_defaults();
+    if (!command_line_apply(line, &capture_options, &settings, error))
+        return false;
+    if (settings.help || settings.version || settings.list_scenes || settings.list_devices)
+        return print_answer(&settings, error) &&
+               ((fflush(stdout) == 0 && !ferror(stdout)) ||
+                error_fail(error, "cannot write to standard output: %s", strerror(errno)));
+    if (line->operand_count > 0)
+        return error_misuse(error,
+                            "'%s' belongs to no option; name the output with -o, a scene with "
+                            "--scene and a model with --model",
+                            line->operands[0]);
+    if (!settings.output)
+        return error_misuse(error, "no output was given; add one, such as -o in.%%04d.exr");
+    console->quiet = settings.quiet;
+    return command_line_check_scopes(line, &settings, error) &&
+           capture_run(&settings, console, error);
+}
+
+int main(int argc, char *argv[])
+{
+    // A file-size limit or a closed log must fail that one write, not kill the run mid-file.
+    signal(SIGXFSZ, SIG_IGN);
+    signal(SIGPIPE, SIG_IGN);
+
+    Console console = console_open(PROGRAM, stderr);
+    CommandLine line;
+    Error error = {0};
+    const bool ok = command_line_read(&line, &capture_options, argc, argv, &error) &&
+                    obey(&line, &console, &error);
+    command_line_free(&line);
+    return ok ? STATUS_OK : console_fail(&console, &error);
+}
