@@ -73,11 +73,11 @@ static void pose_gloss(const Scene *scene, int frame, int shot, Pose *pose)
     aim_camera(pose, xyz(1.8f * dolly - 0.6f, 1.55f, 5.8f), xyz(0.5f * dolly, 1.05f, 0));
     pose->sun = (Sun){{0.75f, 0.42f, 0.35f}, {2.4f, 1.7f, 1.1f}, {0, 0, -1}, 9};
     pose->sky = (Sky){.is_visible = true,
-                      .zenith = {0.015f, 0.04f, 0.18f},
-                      .horizon = {0.55f, 0.26f, 0.24f},
-                      .ground = {0.1f, 0.08f, 0.08f},
-                      .cloud_cover = 0.3f,
-                      .haze_per_m = 0.004f};
+                      .zenith = {0.005f, 0.015f, 0.06f},
+                      .horizon = {0.08f, 0.19f, 0.36f},
+                      .ground = {0.25f, 0.19f, 0.14f},
+                      .cloud_cover = 0,
+                      .haze_per_m = 0.002f};
 }
 
 bool build_gloss(Scene *scene, unsigned seed, Error *error)

@@ -82,7 +82,7 @@ static void pose_meadow(const Scene *scene, int frame, int shot, Pose *pose)
 {
     (void)scene, (void)shot;
     const float lap_rad = cycle_rad(frame, LAP_FRAMES) + 3.7f;
-    place(pose->objects[WALKER].to_world, glms_vec3_add(POLE_FOOT, around(lap_rad, 2.9f, 0)),
+    place(pose->objects[WALKER].to_world, glms_vec3_add(POLE_FOOT, around(lap_rad, 2.6f, 0)),
           lap_rad + GLM_PIf);
     pose_walker(pose->joints, cycle_rad(frame, STRIDE_FRAMES));
 

@@ -89,7 +89,7 @@ bool build_shadows(Scene *scene, unsigned seed, Error *error)
     finish_screens(&builder);
     add_ball(&builder, LAMP_CENTRE, 0.16f, 20);
     finish_object(&builder, (Material){.base_colour = {0.15f, 0.01f, 0.01f},
-                                       .emission = {9, 0.7f, 0.2f},
+                                       .emission = {9, 0.15f, 0.05f},
                                        .reactive = 1});
     add_fittings(&builder);
     finish_object(&builder, SATIN);

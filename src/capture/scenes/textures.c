@@ -63,9 +63,9 @@ static vec4s paint_bricks(int x, int y, uint32_t seed)
 static vec4s paint_stripes(int x, int y, uint32_t seed)
 {
     const int chevron = x + abs(y - SIZE / 2) * 2 / 3;
-    vec3s colour = y * 11 / SIZE % 2 ? grey(1) : xyz(0.88f, 0.12f, 0.12f);
+    vec3s colour = y * 11 / SIZE % 2 ? grey(1) : xyz(0.95f, 0.3f, 0.1f);
     if (chevron < 112)
-        colour = chevron < 96 ? xyz(0.08f, 0.22f, 0.6f) : xyz(1, 0.8f, 0.15f);
+        colour = chevron < 96 ? xyz(1, 0.8f, 0.15f) : xyz(0.03f, 0.3f, 0.35f);
     return opaque(colour, 0.95f + 0.05f * cell_value(x, y, seed));
 }
 
