@@ -60,8 +60,10 @@ static bool read_material(const struct aiMaterial *from, ModelMaterial *to)
     read_colour(base, from, AI_MATKEY_COLOR_DIFFUSE); // also glTF's base colour
     glm_vec3(base, to->material.base_colour);
     read_finish(from, &to->material);
-    read_texture_name(from, aiTextureType_OPACITY, &to->recipe.mask, &to->uv_set);
-    read_texture_name(from, aiTextureType_DIFFUSE, &to->recipe.colour, &to->uv_set);
+    read_texture_name(from, aiTextureType_OPACITY, &to->recipe.mask, &to->uvs.set);
+    read_texture_name(from, aiTextureType_DIFFUSE, &to->recipe.colour, &to->uvs.set);
+    to->uvs.transform = (struct aiUVTransform){.mScaling = {1, 1}};
+    aiGetMaterialUVTransform(from, AI_MATKEY_UVTRANSFORM_DIFFUSE(0), &to->uvs.transform);
 
     struct aiString mode = {0};
     aiGetMaterialString(from, AI_MATKEY_GLTF_ALPHAMODE, &mode);

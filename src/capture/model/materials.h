@@ -1,12 +1,13 @@
 // Turns a model's materials into the renderer's simpler ones.
 #pragma once
 
+#include "capture/model/meshes.h"
 #include "capture/model/textures.h"
 
 typedef struct {
     Material material;
     TextureRecipe recipe;
-    unsigned uv_set; // which of a mesh's the texture uses
+    UvMapping uvs;
 } ModelMaterial;
 
 // One for each of the file's, for free(). Their textures are added to the scene, each once.

@@ -10,20 +10,41 @@ int mesh_triangle_count(const struct aiMesh *mesh)
     return count;
 }
 
+float mesh_unit(const struct aiMesh *mesh)
+{
+    float reach = 0;
+    for (unsigned i = 0; i < mesh->mNumVertices; i++) {
+        const struct aiVector3D at = mesh->mVertices[i];
+        reach = fmaxf(fmaxf(reach, fabsf(at.x)), fmaxf(fabsf(at.y), fabsf(at.z)));
+    }
+    return isnormal(reach) ? ldexpf(1, ilogbf(reach)) : 1; // a power of two divides exactly
+}
+
 static float finite_or(float value, float fallback)
 {
     return isfinite(value) ? value : fallback;
 }
 
-static bool read_vertex(const struct aiMesh *mesh, unsigned index, unsigned uv_set, Vertex *vertex)
+// assimp's v runs up, and its transform turns about the texture's middle. Its own step for this
+// gets glTF's rotations wrong.
+static void map_uv(struct aiVector3D stored, const struct aiUVTransform *transform, vec2 uv)
+{
+    const float cosine = cosf(transform->mRotation), sine = sinf(transform->mRotation);
+    const struct aiVector2D scale = transform->mScaling, shift = transform->mTranslation;
+    const float u = scale.x * stored.x, v = scale.y * (1 - stored.y);
+    const float offset_u = shift.x - scale.x * (1 - cosine - sine) / 2;
+    const float offset_v = 1 - shift.y - scale.y * (3 + sine - cosine) / 2;
+    uv[0] = finite_or(cosine * u - sine * v + offset_u, 0);
+    uv[1] = finite_or(sine * u + cosine * v + offset_v, 0);
+}
+
+static bool read_vertex(const struct aiMesh *mesh, unsigned index, const UvMapping *uvs,
+                        Vertex *vertex)
 {
     const struct aiVector3D position = mesh->mVertices[index];
     *vertex = (Vertex){.position = {position.x, position.y, position.z}, .colour = {1, 1, 1}};
-    if (uv_set < AI_MAX_NUMBER_OF_TEXTURECOORDS && mesh->mTextureCoords[uv_set]) {
-        const struct aiVector3D uv = mesh->mTextureCoords[uv_set][index];
-        vertex->uv[0] = finite_or(uv.x, 0);
-        vertex->uv[1] = finite_or(1 - uv.y, 0); // assimp's v runs up
-    }
+    if (uvs->set < AI_MAX_NUMBER_OF_TEXTURECOORDS && mesh->mTextureCoords[uvs->set])
+        map_uv(mesh->mTextureCoords[uvs->set][index], &uvs->transform, vertex->uv);
     if (mesh->mColors[0]) {
         const struct aiColor4D colour = mesh->mColors[0][index];
         const vec3 rgb = {colour.r, colour.g, colour.b};
@@ -33,7 +54,7 @@ static bool read_vertex(const struct aiMesh *mesh, unsigned index, unsigned uv_s
     return glm_vec3_isvalid(vertex->position);
 }
 
-// Unlike glm_vec3_normalize(), it works at any scale. False if the vector has no direction.
+// Unlike glm_vec3_normalize(), it suits the tiniest faces. False if the vector has no direction.
 static bool make_unit(vec3 vector)
 {
     const double x = vector[0], y = vector[1], z = vector[2], length = sqrt(x * x + y * y + z * z);
@@ -99,37 +120,40 @@ static void read_skin(const struct aiMesh *mesh, Vertex *vertices)
     }
 }
 
-static bool read_vertices(const struct aiMesh *mesh, unsigned uv_set, Vertex *vertices,
+static bool read_vertices(const struct aiMesh *mesh, const UvMapping *uvs, Vertex *vertices,
                           Error *error)
 {
     if (mesh->mNumBones >= UINT16_MAX)
         return error_fail(error, "the mesh '%s' has %u bones; split it", mesh->mName.data,
                           mesh->mNumBones);
-    for (unsigned i = 0; i < mesh->mNumVertices; i++)
-        if (!read_vertex(mesh, i, uv_set, &vertices[i]))
+    const float unit = mesh_unit(mesh);
+    for (unsigned i = 0; i < mesh->mNumVertices; i++) {
+        if (!read_vertex(mesh, i, uvs, &vertices[i]))
             return error_fail(error, "the mesh '%s' has a vertex that is not finite; mend it",
                               mesh->mName.data);
+        glm_vec3_divs(vertices[i].position, unit, vertices[i].position);
+    }
     read_normals(mesh, vertices);
     if (mesh->mNumBones > 0)
         read_skin(mesh, vertices);
     return true;
 }
 
-static void read_indices(const struct aiMesh *mesh, bool mirrored, uint32_t *indices)
+static void read_indices(const struct aiMesh *mesh, uint32_t *indices)
 {
     for (unsigned i = 0; i < mesh->mNumFaces; i++)
         for (int corner = 0; mesh->mFaces[i].mNumIndices == 3 && corner < 3; corner++)
-            *indices++ = mesh->mFaces[i].mIndices[mirrored ? 2 - corner : corner];
+            *indices++ = mesh->mFaces[i].mIndices[corner];
 }
 
-int mesh_add(Scene *scene, const struct aiMesh *mesh, unsigned uv_set, bool mirrored, Error *error)
+int mesh_add(Scene *scene, const struct aiMesh *mesh, const UvMapping *uvs, Error *error)
 {
     const int index_count = 3 * mesh_triangle_count(mesh);
     Vertex *vertices = allocate(mesh->mNumVertices, sizeof *vertices, error);
     uint32_t *indices = allocate((size_t)index_count, sizeof *indices, error);
     int number = -1;
-    if (vertices && indices && read_vertices(mesh, uv_set, vertices, error)) {
-        read_indices(mesh, mirrored, indices);
+    if (vertices && indices && read_vertices(mesh, uvs, vertices, error)) {
+        read_indices(mesh, indices);
         number =
             scene_add_mesh(scene, vertices, (int)mesh->mNumVertices, indices, index_count, error);
     }

@@ -12,18 +12,19 @@ enum {
 };
 static const float orbit_start_rad = 0.5f, orbit_elevation_rad = 0.3f;
 
+// Ties an object or a joint to a node.
 typedef struct {
     int node;
-    mat4 from_bind_pose; // to the node's space
-} Joint;
+    mat4 mesh_to_node;
+} Binding;
 
 // A scene's state. The model is moved and scaled into the ball of radius 1 about the origin, so
 // that the camera, shadows and depths are alike whatever units the file is in.
 typedef struct {
     ModelSource source;
     Rig rig;
-    int *object_nodes; // NO_NODE for a skinned object, which only its joints move
-    Joint *joints;
+    Binding *objects; // a skinned one has NO_NODE, as only its joints move it
+    Binding *joints;
     mat4 to_world;
 } Model;
 
@@ -32,14 +33,15 @@ static void free_model(void *state)
     Model *model = state;
     rig_free(&model->rig);
     source_close(&model->source);
-    free(model->object_nodes);
+    free(model->objects);
     free(model->joints);
     free(model);
 }
 
-static void node_to_world(Model *model, int node, double time_s, mat4 to_world)
+static void mesh_to_world(Model *model, Binding *binding, double time_s, mat4 to_world)
 {
-    rig_node_to_model(&model->rig, node, time_s, to_world);
+    rig_node_to_model(&model->rig, binding->node, time_s, to_world);
+    glm_mat4_mul(to_world, binding->mesh_to_node, to_world);
     glm_mat4_mul(model->to_world, to_world, to_world);
 }
 
@@ -47,12 +49,10 @@ static void pose_model(const Scene *scene, double time_s, Pose *pose)
 {
     Model *model = scene->state;
     for (int i = 0; i < scene->object_count; i++)
-        if (model->object_nodes[i] != NO_NODE)
-            node_to_world(model, model->object_nodes[i], time_s, pose->objects[i].to_world);
-    for (int i = 0; i < scene->joint_count; i++) {
-        node_to_world(model, model->joints[i].node, time_s, pose->joints[i]);
-        glm_mat4_mul(pose->joints[i], model->joints[i].from_bind_pose, pose->joints[i]);
-    }
+        if (model->objects[i].node != NO_NODE)
+            mesh_to_world(model, &model->objects[i], time_s, pose->objects[i].to_world);
+    for (int i = 0; i < scene->joint_count; i++)
+        mesh_to_world(model, &model->joints[i], time_s, pose->joints[i]);
 }
 
 // The animation starts at frame 1.
@@ -69,6 +69,8 @@ static void pose_frame(const Scene *scene, int frame, int shot, Pose *pose)
                          level_m * cosf(azimuth_rad)},
                   pose->camera.eye);
     pose->sun.shadow_radius_m = 1.1f;
+    glm_vec3_copy((vec3){0.8f, 0.75f, 0.65f},
+                  pose->sun.colour); // so that white paint keeps its shape
 }
 
 // Adding the objects ------------------------------------------------------------------------------
@@ -77,30 +79,25 @@ typedef struct {
     Scene *scene;
     Model *model;
     ModelMaterial *materials;
-    int (*added_meshes)[2]; // for each of the file's, plain and mirrored: its number plus 1, or 0
+    int *added_meshes; // for each of the file's: its number in the scene plus 1, or 0
 } Builder;
 
-static bool add_joints(const Builder *builder, const struct aiMesh *mesh, int node, Error *error)
+static bool add_joints(const Builder *builder, const struct aiMesh *mesh, Binding unskinned,
+                       Error *error)
 {
-    Joint *joints = builder->model->joints + builder->scene->joint_count;
+    Binding *joints = builder->model->joints + builder->scene->joint_count;
     for (unsigned i = 0; i < mesh->mNumBones; i++) {
         const struct aiBone *bone = mesh->mBones[i];
         joints[i].node = rig_find(&builder->model->rig, &bone->mName);
         if (joints[i].node == NO_NODE)
             return error_fail(error, "the bone '%s' is not in its scene; export the skeleton too",
                               bone->mName.data);
-        matrix_from_assimp(&bone->mOffsetMatrix, joints[i].from_bind_pose);
+        matrix_from_assimp(&bone->mOffsetMatrix, joints[i].mesh_to_node);
+        glm_mat4_mul(joints[i].mesh_to_node, unskinned.mesh_to_node, joints[i].mesh_to_node);
     }
-    joints[mesh->mNumBones] = (Joint){node, GLM_MAT4_IDENTITY_INIT};
+    joints[mesh->mNumBones] = unskinned;
     builder->scene->joint_count += (int)mesh->mNumBones + 1;
     return true;
-}
-
-static bool is_mirrored(const Rig *rig, int node)
-{
-    mat4 to_model;
-    rig_node_to_model(rig, node, 0, to_model);
-    return signbit(glm_mat4_det(to_model));
 }
 
 static bool add_object(const Builder *builder, int node, unsigned mesh_index, Error *error)
@@ -111,18 +108,19 @@ static bool add_object(const Builder *builder, int node, unsigned mesh_index, Er
         return true;
     const ModelMaterial *material = &builder->materials[mesh->mMaterialIndex];
     const bool skinned = mesh->mNumBones > 0;
-    const bool mirrored = !skinned && is_mirrored(&builder->model->rig, node);
-    int *added = &builder->added_meshes[mesh_index][mirrored];
+    int *added = &builder->added_meshes[mesh_index];
     if (!*added)
-        *added = mesh_add(scene, mesh, material->uv_set, mirrored, error) + 1;
+        *added = mesh_add(scene, mesh, &material->uvs, error) + 1;
     if (!*added)
         return false;
 
     const Object object = {.mesh = *added - 1,
                            .material = material->material,
                            .first_joint = skinned ? scene->joint_count : 0};
-    builder->model->object_nodes[scene->object_count] = skinned ? NO_NODE : node;
-    return (!skinned || add_joints(builder, mesh, node, error)) &&
+    Binding binding = {node, GLM_MAT4_IDENTITY_INIT};
+    glm_scale_uni(binding.mesh_to_node, mesh_unit(mesh));
+    builder->model->objects[scene->object_count] = skinned ? (Binding){.node = NO_NODE} : binding;
+    return (!skinned || add_joints(builder, mesh, binding, error)) &&
            scene_add_object(scene, object, error) >= 0;
 }
 
@@ -135,9 +133,9 @@ static bool allocate_objects(Model *model, Error *error)
         for (unsigned m = 0; m < node->mNumMeshes; m++)
             bones += model->source.file->mMeshes[node->mMeshes[m]]->mNumBones;
     }
-    model->object_nodes = allocate(objects + 1, sizeof *model->object_nodes, error);
+    model->objects = allocate(objects + 1, sizeof *model->objects, error);
     model->joints = allocate(bones + objects + 1, sizeof *model->joints, error);
-    return model->object_nodes && model->joints;
+    return model->objects && model->joints;
 }
 
 static bool add_objects(Scene *scene, Model *model, Error *error)
@@ -179,7 +177,7 @@ static bool grow_bounds(const Scene *scene, const Pose *pose, vec3 bounds[2])
         for (int v = 0; v < mesh->vertex_count; v++) {
             Vertex *vertex = &mesh->vertices[v];
             vec3 position;
-            if (model->object_nodes[i] == NO_NODE)
+            if (model->objects[i].node == NO_NODE)
                 skin_position(vertex, pose->joints + scene->objects[i].first_joint, position);
             else
                 glm_mat4_mulv3(pose->objects[i].to_world, vertex->position, 1, position);

@@ -11,8 +11,7 @@
 #include <unistd.h>
 
 // Vertices are not joined, as assimp's fixed tolerance would collapse a tiny model.
-static const unsigned import_steps =
-    aiProcess_ValidateDataStructure | aiProcess_Triangulate | aiProcess_TransformUVCoords;
+static const unsigned import_steps = aiProcess_ValidateDataStructure | aiProcess_Triangulate;
 
 // assimp reads dozens of other formats, but many of its readers crash on a damaged file.
 static bool has_known_extension(const char *path)
