@@ -24,7 +24,8 @@ float sun_visibility(vec3 normal)
     // Looking from just above the surface keeps it from shadowing itself.
     vec3 lifted = world_position + shadow_texel_m * (1.5 * normal + sun_direction);
     vec3 at = (world_to_shadow * vec4(lifted, 1)).xyz;
-    float lit = texture(shadow_map, 0.5 + 0.5 * at);
+    // Float depths are not clamped: all that lies beyond the map would be in shadow.
+    float lit = texture(shadow_map, min(0.5 + 0.5 * at, 1.0));
     float outside = smoothstep(0.95, 1.0, max(abs(at.x), abs(at.y)));
     return shadow_texel_m > 0.0 ? mix(lit, 1.0, outside) : 1.0;
 }
