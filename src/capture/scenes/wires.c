@@ -83,7 +83,7 @@ static void add_telegraph_line(Builder *builder)
 
 static void add_chain_link(Builder *builder, vec3s from, vec3s to, float height_m)
 {
-    enum { MESHES = 150, MESHES_HIGH = 10, MESHES_A_POST = 15 };
+    enum { MESHES = 180, MESHES_HIGH = 10, MESHES_A_POST = 15 };
     const vec3s lift = xyz(0, height_m, 0);
     builder->colour = xyz(0.42f, 0.44f, 0.46f);
     for (int i = 0; i <= MESHES; i++) {
@@ -131,7 +131,7 @@ bool build_wires(Scene *scene, unsigned seed, Error *error)
     scene->pose = pose_wires;
     add_power_line(&builder);
     add_telegraph_line(&builder);
-    add_chain_link(&builder, xyz(2.4f, 0, 1), xyz(4.6f, 0, -30), 2);
+    add_chain_link(&builder, xyz(2, 0, 7), xyz(4.6f, 0, -30), 2);
     finish_object(&builder, SATIN);
     add_countryside(&builder);
     finish_object(&builder, MATT);
