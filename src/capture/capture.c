@@ -47,16 +47,40 @@ static bool plan_destination(const Run *run, const char *text, Destination *to, 
                         text, run->frame_count);
 }
 
+// The path from the root, without "." and "..", and through any link that exists already.
+static Path canonical(Path path)
+{
+    Path whole = {""};
+    if (path.text[0] != '/' && !realpath(".", whole.text))
+        return path;
+    char *rest = NULL;
+    for (char *name = strtok_r(path.text, "/", &rest); name; name = strtok_r(NULL, "/", &rest)) {
+        Path longer = whole;
+        const size_t length = strlen(longer.text);
+        snprintf(longer.text + length, PATH_CAPACITY - length, "/%s", name);
+        Path real;
+        if (realpath(longer.text, real.text))
+            whole = real;
+        else if (strcmp(name, "..") == 0)
+            whole.text[max_int(path_folder_length(whole.text) - 1, 0)] = '\0';
+        else if (strcmp(name, ".") != 0)
+            whole = longer;
+    }
+    return whole;
+}
+
+// The last frame, because different paddings agree on the longest numbers if on any.
 static bool check_names_differ(const Run *run, Error *error)
 {
-    int first = RANGE_START;
-    range_next(&run->settings->frames, &first);
-    const Path frame = pattern_path(&run->frame.pattern, first);
-    const Path reference = pattern_path(&run->reference.pattern, first);
-    return strcmp(frame.text, reference.text) != 0 ||
+    int last = RANGE_START;
+    for (int i = 0; i < run->settings->frames.span_count; i++)
+        last = max_int(last, run->settings->frames.spans[i].last);
+    const Path frame = pattern_path(&run->frame.pattern, last);
+    const Path reference = pattern_path(&run->reference.pattern, last);
+    const Path real_frame = canonical(frame), real_reference = canonical(reference);
+    return strcmp(real_frame.text, real_reference.text) != 0 ||
            error_misuse(error,
-                        "%s would be both a frame and its reference; give --reference "
-                        "another name",
+                        "%s would be both a frame and its reference; give --reference another name",
                         frame.text);
 }
 

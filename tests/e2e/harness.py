@@ -16,9 +16,9 @@ BUILD_DIR = Path(os.environ.get("TAA_BUILD_DIR", ROOT / "build")).resolve()
 PROGRAM = BUILD_DIR / "taa-resolve"
 
 
-def run(*arguments, status=0, **options):
-    """Run taa-resolve and check its exit code, unless that is None."""
-    done = subprocess.run([PROGRAM, *map(str, arguments)], capture_output=True, text=True,
+def run(*arguments, status=0, program=PROGRAM, **options):
+    """Run a program and check its exit code, unless that is None."""
+    done = subprocess.run([program, *map(str, arguments)], capture_output=True, text=True,
                           errors="replace", timeout=120, check=False, **options)
     assert status in (None, done.returncode), f"exit {done.returncode}: {done.stderr}"
     assert "Sanitizer" not in done.stderr and "runtime error" not in done.stderr, done.stderr
