@@ -2,35 +2,32 @@
 import base64
 import json
 import struct
-import subprocess
 
 import numpy as np
 import OpenImageIO as oiio
 import pytest
 from numpy.testing import assert_array_equal
 
-from harness import BUILD_DIR, psnr, read_frame
+from capturing import needs_capture, run_capture
+from harness import psnr, read_frame
 
-CAPTURE = BUILD_DIR / "taa-capture"
-pytestmark = pytest.mark.skipif(not CAPTURE.exists(), reason="taa-capture is not built")
+pytestmark = needs_capture
 
 CORNERS = np.array([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)])
 QUADRANTS = [["R", "G"], ["B", "RG"]]  # which channels are lit, as seen from the front
 
 
-def run_capture(model, *options):
-    done = subprocess.run([CAPTURE, "--model", model, "-o", model.parent / "out/%d.exr", "--size",
-                           "96x96", *map(str, options)],
-                          capture_output=True, text=True, timeout=120, check=False)
+def run_model(model, *options):
+    done = run_capture("--model", model, "-o", model.parent / "out/%d.exr", "--size", "96x96",
+                       *options, status=None)
     if "without assimp" in done.stderr:
         pytest.skip("taa-capture is built without assimp")
-    assert "Sanitizer" not in done.stderr and "runtime error" not in done.stderr, done.stderr
     return done
 
 
 def capture(model, frame=1, warning=None):
     """The channels of one frame."""
-    done = run_capture(model, "-f", frame, "--jitter", "none", "--quiet")
+    done = run_model(model, "-f", frame, "--jitter", "none", "--quiet")
     assert done.returncode == 0, done.stderr
     assert warning in done.stderr if warning else not done.stderr
     assert "error" not in done.stderr.replace(str(model.parent), "")
@@ -230,7 +227,7 @@ def warp(picture, velocity):
 
 @pytest.mark.parametrize("kind", ["translation", "rotation", "scale", "skin"])
 def test_velocity_warps_one_reference_onto_the_next(tmp_path, kind):
-    done = run_capture(animated(tmp_path, kind), "-f", "5-6", "--jitter", "none",
+    done = run_model(animated(tmp_path, kind), "-f", "5-6", "--jitter", "none",
                        "--reference", tmp_path / "ref.%d.exr")
     assert done.returncode == 0, done.stderr
     channels = read_frame(tmp_path / "out/6.exr").channels
@@ -288,7 +285,7 @@ def test_a_missing_material_file_is_a_warning(tmp_path):
 
 
 def assert_refused(model, cause):
-    done = run_capture(model, "-f", 1)
+    done = run_model(model, "-f", 1)
     assert done.returncode == 1 and model.name in done.stderr and cause in done.stderr, done.stderr
     assert not list(model.parent.glob("out/*"))
 
