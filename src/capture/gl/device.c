@@ -102,8 +102,7 @@ bool device_open(Device *device, int number, Error *error)
                       number < count ? "does not offer OpenGL 3.3" : "does not exist");
 }
 
-// The display stays initialised: terminating it unloads the driver, which Mesa does not survive
-// without leaking, and EGL hands the same display out again.
+// The display stays initialised, and its driver loaded: EGL hands the same one out again.
 void device_close(Device *device)
 {
     if (device->context) {
