@@ -22,16 +22,44 @@ typedef struct {
     Plane channel[CHANNEL_COUNT];
 } Image;
 
+// Zeroed is empty and valid.
+typedef struct {
+    Image *images;
+    int count;
+} ImageList;
+
+// Bits: the planes that only some frames have, and only some resolves read.
+enum {
+    EXTRA_NORMAL = 1 << 0,
+    EXTRA_ID = 1 << 1,
+    EXTRA_REACTIVE = 1 << 2,
+    EXTRA_FORWARD = 1 << 3,
+};
+
 // What a resolve reads. Every value is finite, and every margin is extended.
 // A zeroed Frame is empty and valid.
 typedef struct {
     Image colour;
     Plane depth;          // along the view axis
     Plane velocity_px[2]; // x and y: the history of pixel p is at p - velocity
-    Vec2 jitter_px;       // the pixel centred on p saw the scene at p - jitter; 0 if unknown
+
+    unsigned extras;     // which of the next four hold anything
+    Plane normal[3];     // from -1 to 1
+    Plane id;            // equal for the same object
+    Plane reactive;      // from 0 to 1: how far to distrust other frames
+    Plane forward_px[2]; // in the next frame, pixel p is at p + forward
+    ImageList layers;    // further colour, such as light passes, with the window of `colour`
+
+    Vec2 jitter_px; // the pixel centred on p saw the scene at p - jitter; 0 if unknown
     bool jitter_known;
     bool starts_shot; // nothing from earlier frames may show in this one
 } Frame;
+
+// What a resolve writes. Zeroed is empty and valid.
+typedef struct {
+    Image colour;
+    ImageList layers; // one for each of the frame's
+} Resolved;
 
 static inline bool window_equal(Window a, Window b)
 {
@@ -40,10 +68,15 @@ static inline bool window_equal(Window a, Window b)
 
 // These allocate only to grow, and leave the pixels arbitrary.
 bool image_resize(Image *image, Window window, Error *error);
+bool image_list_resize(ImageList *list, int count, Window window, Error *error);
+// Leaves the frame without extras, and its layers alone.
 bool frame_resize(Frame *frame, Window window, Error *error);
+bool frame_add_extras(Frame *frame, unsigned extras, Error *error);
 
 void image_extend_rows(const Image *image, int top, int bottom);
 void frame_extend_rows(const Frame *frame, int top, int bottom);
 
 void image_free(Image *image);
+void image_list_free(ImageList *list);
 void frame_free(Frame *frame);
+void resolved_free(Resolved *resolved);

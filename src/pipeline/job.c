@@ -175,7 +175,7 @@ static bool stamp(Metadata *metadata, const char *name, const char *text, Error 
 static bool resolve_and_write(Run *run, const PlanStep *step, const InputFrame *input, Error *error)
 {
     OutputFrame *output = write_behind_acquire(run->writes, error);
-    if (!output || !resolver_push(run->resolver, &input->frame, &output->image, error) ||
+    if (!output || !resolver_push(run->resolver, &input->frame, &output->picture, error) ||
         !metadata_copy(&output->metadata, &input->metadata, error) ||
         !stamp(&output->metadata, SETTINGS_ATTRIBUTE, run->job->settings, error) ||
         !stamp(&output->metadata, VERSION_ATTRIBUTE, run->job->version, error))

@@ -29,8 +29,9 @@ static void write_slot(void *context, int item, int thread)
 {
     (void)item, (void)thread;
     WriteSlot *slot = context;
-    slot->succeeded = image_writer_write(slot->writer, slot->path.text, &slot->output.image,
-                                         &slot->output.metadata, slot->params, &slot->error);
+    slot->succeeded =
+        image_writer_write(slot->writer, slot->path.text, &slot->output.picture.colour,
+                           &slot->output.metadata, slot->params, &slot->error);
 }
 
 // Waits for the oldest writes, until at most `pending` are left.
@@ -77,7 +78,7 @@ void write_behind_destroy(WriteBehind *behind)
         WriteSlot *slot = &behind->slots[i];
         pool_wait(behind->pool, &slot->batch);
         image_writer_destroy(slot->writer);
-        image_free(&slot->output.image);
+        resolved_free(&slot->output.picture);
         metadata_free(&slot->output.metadata);
     }
     free(behind);

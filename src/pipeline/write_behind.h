@@ -8,7 +8,7 @@
 typedef struct WriteBehind WriteBehind;
 
 typedef struct {
-    Image image;
+    Resolved picture;
     Metadata metadata;
 } OutputFrame;
 

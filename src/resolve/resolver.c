@@ -32,8 +32,9 @@ bool resolve_needs_geometry(const ResolveParams *params)
     return params->mode != MODE_FXAA;
 }
 
-bool resolver_push(Resolver *resolver, const Frame *frame, Image *output, Error *error)
+bool resolver_push(Resolver *resolver, const Frame *frame, Resolved *resolved, Error *error)
 {
+    Image *output = resolved ? &resolved->colour : NULL;
     const ResolveContext *context = &resolver->context;
     const Window window = frame->colour.window;
     if (output && (!image_resize(output, window, error) ||

@@ -19,4 +19,4 @@ bool resolve_needs_geometry(const ResolveParams *params);
 
 // Takes the shot's next frame, which it does not keep, and fills `output`, resized to the frame's
 // window. `output` is NULL for a frame that only builds up history. Fails only for lack of memory.
-bool resolver_push(Resolver *resolver, const Frame *frame, Image *output, Error *error);
+bool resolver_push(Resolver *resolver, const Frame *frame, Resolved *output, Error *error);

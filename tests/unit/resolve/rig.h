@@ -8,7 +8,7 @@ typedef struct {
     Pool *pool;
     Resolver *resolver;
     Frame frame;
-    Image output;
+    Resolved output;
 } Rig;
 
 static inline Rig rig_on(ResolveParams params, CpuTier tier, int threads)
@@ -31,7 +31,7 @@ static inline void rig_close(Rig *rig)
     resolver_destroy(rig->resolver);
     pool_destroy(rig->pool);
     frame_free(&rig->frame);
-    image_free(&rig->output);
+    resolved_free(&rig->output);
 }
 
 static inline void rig_push(Rig *rig, const Frame *frame)
@@ -58,7 +58,7 @@ static inline double played_psnr_db(ResolveParams params, Scene *scene, Window w
     Rig rig = rig_play(params, scene, window, last);
     Image truth = {0};
     render_truth(&truth, scene, region, last);
-    const double score = psnr_db(&rig.output, &truth, region);
+    const double score = psnr_db(&rig.output.colour, &truth, region);
     image_free(&truth);
     rig_close(&rig);
     return score;

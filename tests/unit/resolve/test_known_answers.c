@@ -25,7 +25,7 @@ static void a_constant_picture_stays_constant(void **state)
         const Hit wanted = constant_scene(0, 0, 0);
         for (int c = 0; c < CHANNEL_COUNT; c++)
             for (int p = 0; p < WINDOW.width * WINDOW.height; p++)
-                assert_near(pixel_at(&rig.output, c, p % WINDOW.width, p / WINDOW.width),
+                assert_near(pixel_at(&rig.output.colour, c, p % WINDOW.width, p / WINDOW.width),
                             wanted.colour[c], 1e-4 * fabsf(wanted.colour[c]));
         rig_close(&rig);
     }
@@ -47,7 +47,7 @@ static void counting_gives_the_plain_mean(void **state)
             const Vec2 jitter = halton_jitter(time);
             sum += still_scene((float)x - jitter.x, (float)y - jitter.y, time).colour[0];
         }
-        assert_near(pixel_at(&rig.output, CHANNEL_G, x, y), sum / FRAMES, 1e-6);
+        assert_near(pixel_at(&rig.output.colour, CHANNEL_G, x, y), sum / FRAMES, 1e-6);
     }
     rig_close(&rig);
 }
@@ -65,7 +65,7 @@ static void a_step_decays_geometrically(void **state)
     for (params.accumulate = 0; params.accumulate < 2; params.accumulate++) {
         for (int n = 1; n <= 6; n++) {
             Rig rig = rig_play(params, step_scene, WINDOW, 19 + n);
-            assert_near(pixel_at(&rig.output, CHANNEL_R, 7, 7), pow(0.8, n), 1e-6);
+            assert_near(pixel_at(&rig.output.colour, CHANNEL_R, 7, 7), pow(0.8, n), 1e-6);
             rig_close(&rig);
         }
     }
@@ -88,8 +88,8 @@ static void a_whole_pixel_pan_is_the_still_result_shifted(void **state)
         Rig panned = rig_play(params, panned_scene, window, LAST);
         for (int y = BORDER + LAST; y < window.height - BORDER; y++)
             for (int x = BORDER; x < window.width - BORDER - 2 * LAST; x++)
-                assert_near(pixel_at(&panned.output, CHANNEL_B, x + 2 * LAST, y - LAST),
-                            pixel_at(&still.output, CHANNEL_B, x, y), 1e-5);
+                assert_near(pixel_at(&panned.output.colour, CHANNEL_B, x + 2 * LAST, y - LAST),
+                            pixel_at(&still.output.colour, CHANNEL_B, x, y), 1e-5);
         rig_close(&still);
         rig_close(&panned);
     }
@@ -125,7 +125,7 @@ static float fxaa_at_origin(Scene *scene, FxaaParams fxaa)
     Rig rig = rig_open(params);
     render_frame(&rig.frame, scene, (Window){-20, -20, 40, 40}, 0, (Vec2){0, 0});
     rig_push(&rig, &rig.frame);
-    const float value = pixel_at(&rig.output, CHANNEL_G, 0, 0);
+    const float value = pixel_at(&rig.output.colour, CHANNEL_G, 0, 0);
     rig_close(&rig);
     return value;
 }

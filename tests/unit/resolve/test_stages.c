@@ -80,7 +80,7 @@ static const Window TRAIL = {18, 18, 10, 12}; // what the square has uncovered b
 static double trail_brightness(ResolveParams params)
 {
     Rig rig = rig_play(params, square_scene, WINDOW, 12);
-    const double brightness = mean_value(&rig.output, CHANNEL_G, TRAIL) - 0.1;
+    const double brightness = mean_value(&rig.output.colour, CHANNEL_G, TRAIL) - 0.1;
     rig_close(&rig);
     return brightness;
 }
@@ -134,7 +134,7 @@ static void clipping_keeps_hue_and_clamping_does_not(void **state)
         params.rectify = i ? RECTIFY_CLIP : RECTIFY_CLAMP;
         Rig rig = rig_play(params, orange_then_grey, WINDOW, 1);
         for (int c = 0; c < CHANNEL_A; c++)
-            assert_near(pixel_at(&rig.output, c, 9, 9), wanted[i][c], 1e-6);
+            assert_near(pixel_at(&rig.output.colour, c, 9, 9), wanted[i][c], 1e-6);
         rig_close(&rig);
     }
 }
@@ -162,8 +162,8 @@ static void hdr_modes_calm_a_firefly(void **state)
         for (int dimmed = 0; dimmed < 2; dimmed++) {
             params.exposure = dimmed ? 1e-6f : 1;
             Rig rig = rig_play(params, firefly_scene, WINDOW, 1);
-            assert_near(pixel_at(&rig.output, CHANNEL_R, 5, 5), wanted[dimmed ? 0 : params.hdr],
-                        0.01);
+            assert_near(pixel_at(&rig.output.colour, CHANNEL_R, 5, 5),
+                        wanted[dimmed ? 0 : params.hdr], 0.01);
             rig_close(&rig);
         }
     }
@@ -181,9 +181,10 @@ static void sharpening_steepens_edges_and_stays_out_of_history(void **state)
     const double overshoot[] = {[SHARPENER_LAPLACIAN] = 0.09375, [SHARPENER_ADAPTIVE] = 0.046875};
     for (params.sharpener = 0; params.sharpener < 2; params.sharpener++) {
         Rig rig = rig_play(params, soft_step_scene, WINDOW, 8);
-        assert_near(pixel_at(&rig.output, CHANNEL_R, 10, 5), 1 + overshoot[params.sharpener], 1e-4);
-        assert_near(pixel_at(&rig.output, CHANNEL_R, 9, 5), 0.25 - overshoot[params.sharpener],
+        assert_near(pixel_at(&rig.output.colour, CHANNEL_R, 10, 5), 1 + overshoot[params.sharpener],
                     1e-4);
+        assert_near(pixel_at(&rig.output.colour, CHANNEL_R, 9, 5),
+                    0.25 - overshoot[params.sharpener], 1e-4);
         rig_close(&rig);
     }
 }
@@ -200,10 +201,10 @@ static void alpha_is_smoothed_without_a_fringe(void **state)
     int partly_covered = 0;
     for (int p = 0; p < WINDOW.width * WINDOW.height; p++) {
         const int x = p % WINDOW.width, y = p / WINDOW.width;
-        const float alpha = pixel_at(&rig.output, CHANNEL_A, x, y);
+        const float alpha = pixel_at(&rig.output.colour, CHANNEL_A, x, y);
         assert_near(alpha, 0.5, 0.5);
         if (alpha < 1)
-            assert_near(pixel_at(&rig.output, CHANNEL_R, x, y), 0.8 * alpha, 0.01);
+            assert_near(pixel_at(&rig.output.colour, CHANNEL_R, x, y), 0.8 * alpha, 0.01);
         partly_covered += alpha > 0.1f && alpha < 0.9f;
     }
     assert_at_least(partly_covered, 40);
@@ -229,7 +230,7 @@ static void a_cut_forgets_everything(void **state)
     Rig fresh = rig_play(resolve_defaults, slope_scene, WINDOW, 0);
     fresh.frame.starts_shot = true;
     rig_push(&used, &fresh.frame);
-    assert_true(images_identical(&used.output, &fresh.output));
+    assert_true(images_identical(&used.output.colour, &fresh.output.colour));
     rig_close(&used);
     rig_close(&fresh);
 }
@@ -240,8 +241,8 @@ static void history_from_outside_the_picture_is_not_used(void **state)
     render_frame(&rig.frame, firefly_scene, WINDOW, 1, (Vec2){0, 0});
     plane_fill(&rig.frame.velocity_px[0], 5);
     rig_push(&rig, &rig.frame);
-    assert_near(pixel_at(&rig.output, CHANNEL_R, 4, 0), 99, 0);
-    assert_near(pixel_at(&rig.output, CHANNEL_R, 5, 0), 99.0 / 5, 0.01);
+    assert_near(pixel_at(&rig.output.colour, CHANNEL_R, 4, 0), 99, 0);
+    assert_near(pixel_at(&rig.output.colour, CHANNEL_R, 5, 0), 99.0 / 5, 0.01);
     rig_close(&rig);
 }
 

@@ -20,8 +20,8 @@ static void compare_with_scalar(CpuTier tier, int threads, Window window, uint64
         scalar.frame.jitter_known = seed % 7 != 0;
         rig_push(&scalar, &scalar.frame);
         rig_push(&other, &scalar.frame);
-        assert_finite(&scalar.output);
-        if (!images_identical(&scalar.output, &other.output))
+        assert_finite(&scalar.output.colour);
+        if (!images_identical(&scalar.output.colour, &other.output.colour))
             fail_msg("%s on %d threads differs at %dx%d, seed %d, frame %d", cpu_tier_names[tier],
                      threads, window.width, window.height, (int)seed, time);
     }
