@@ -32,6 +32,12 @@ bool resolve_needs_geometry(const ResolveParams *params)
     return params->mode != MODE_FXAA;
 }
 
+unsigned resolve_wanted_extras(const ResolveParams *params)
+{
+    (void)params;
+    return 0;
+}
+
 bool resolver_push(Resolver *resolver, const Frame *frame, Resolved *resolved, Error *error)
 {
     Image *output = resolved ? &resolved->colour : NULL;

@@ -17,6 +17,9 @@ void resolver_destroy(Resolver *resolver);
 // Whether frames need depth and velocity, or only colour.
 bool resolve_needs_geometry(const ResolveParams *params);
 
+// The extras (core/frame.h) that are worth reading. A test whose extra a frame lacks is skipped.
+unsigned resolve_wanted_extras(const ResolveParams *params);
+
 // Takes the shot's next frame, which it does not keep, and fills `output`, resized to the frame's
 // window. `output` is NULL for a frame that only builds up history. Fails only for lack of memory.
 bool resolver_push(Resolver *resolver, const Frame *frame, Resolved *output, Error *error);
