@@ -115,7 +115,7 @@ static bool load_scene(Run *run, Error *error)
 #else
     return error_fail(error,
                       "%s: this taa-capture was built without assimp, so it reads no models; "
-                      "install libassimp-dev and build it again",
+                      "install libassimp-dev and libjpeg-dev, and build it again",
                       settings->model);
 #endif
 }

@@ -123,27 +123,21 @@ static bool has_reference(const void *settings)
     return ((const Settings *)settings)->reference != NULL;
 }
 
-// True of an unknown extension too, which gets a better message later.
-static bool may_be(const char *path, ImageFormat wanted)
-{
-    ImageFormat format;
-    return path && (!image_format_of_path(path, &format) || format == wanted);
-}
-
 static bool writes_native(const void *settings)
 {
-    return may_be(((const Settings *)settings)->output, FORMAT_EXR);
+    return output_may_be(((const Settings *)settings)->output, FORMAT_EXR);
 }
 
 static bool writes_exr(const void *settings)
 {
-    return writes_native(settings) || may_be(((const Settings *)settings)->reference, FORMAT_EXR);
+    return writes_native(settings) ||
+           output_may_be(((const Settings *)settings)->reference, FORMAT_EXR);
 }
 
 static bool writes_png(const void *settings)
 {
     const Settings *given = settings;
-    return may_be(given->output, FORMAT_PNG) || may_be(given->reference, FORMAT_PNG);
+    return output_may_be(given->output, FORMAT_PNG) || output_may_be(given->reference, FORMAT_PNG);
 }
 
 static const OptionScope with_built_in = {is_built_in, "a built-in scene, not --model"};

@@ -2,12 +2,8 @@
 #include "capture/capture.h"
 #include "capture/gl/device.h"
 #include "capture/scenes/scenes.h"
-#include "cli/command_line.h"
 #include "cli/help.h"
-
-#include <errno.h>
-#include <signal.h>
-#include <string.h>
+#include "cli/program.h"
 
 #define PROGRAM "taa-capture"
 #define USAGE PROGRAM " [options] -o OUTPUT"
@@ -64,9 +60,7 @@ static bool obey(const CommandLine *line, Console *console, Error *error)
     if (!command_line_apply(line, &capture_options, &settings, error))
         return false;
     if (settings.help || settings.version || settings.list_scenes || settings.list_devices)
-        return print_answer(&settings, error) &&
-               ((fflush(stdout) == 0 && !ferror(stdout)) ||
-                error_fail(error, "cannot write to standard output: %s", strerror(errno)));
+        return print_answer(&settings, error);
     if (line->operand_count > 0)
         return error_misuse(error,
                             "'%s' belongs to no option; name the output with -o, a scene with "
@@ -81,15 +75,5 @@ static bool obey(const CommandLine *line, Console *console, Error *error)
 
 int main(int argc, char *argv[])
 {
-    // A file-size limit or a closed log must fail that one write, not kill the run mid-file.
-    signal(SIGXFSZ, SIG_IGN);
-    signal(SIGPIPE, SIG_IGN);
-
-    Console console = console_open(PROGRAM, stderr);
-    CommandLine line;
-    Error error = {0};
-    const bool ok = command_line_read(&line, &capture_options, argc, argv, &error) &&
-                    obey(&line, &console, &error);
-    command_line_free(&line);
-    return ok ? STATUS_OK : console_fail(&console, &error);
+    return program_main(PROGRAM, &capture_options, obey, argc, argv);
 }

@@ -1,7 +1,7 @@
 # What any of the project's programs needs; it knows nothing of resolving.
 add_library(taa_cli STATIC command_line.c console.c help.c option.c option_types.c options.c
-                           sequence_types.c text.c)
-target_link_libraries(taa_cli PUBLIC taa_core taa_sequence)
+                           program.c sequence_types.c text.c)
+target_link_libraries(taa_cli PUBLIC taa_io taa_sequence)
 
 add_executable(taa-resolve main.c resolve_options.c)
 target_link_libraries(taa-resolve PRIVATE taa_cli taa_pipeline)

@@ -1,22 +1,12 @@
 // taa-resolve: turns the command line into a job, and the job's events into talk.
-#include "cli/command_line.h"
-#include "cli/console.h"
 #include "cli/help.h"
+#include "cli/program.h"
 #include "cli/resolve_options.h"
 
-#include <errno.h>
-#include <signal.h>
 #include <stdlib.h>
-#include <string.h>
 
 #define PROGRAM "taa-resolve"
 #define USAGE PROGRAM " [options] INPUT -o OUTPUT"
-
-static bool finish_stdout(Error *error)
-{
-    return (fflush(stdout) == 0 && !ferror(stdout)) ||
-           error_fail(error, "cannot write to standard output: %s", strerror(errno));
-}
 
 static bool print_help(Error *error)
 {
@@ -33,13 +23,13 @@ static bool print_help(Error *error)
     fputs("\nExits with 0 on success, 1 on a failure at run time and 2 on misuse.\n"
           "See taa-resolve(1) for examples, and taa-frames(5) for what a frame holds.\n",
           stdout);
-    return finish_stdout(error);
+    return true;
 }
 
-static bool print_version(Error *error)
+static bool print_version(void)
 {
     puts(PROGRAM " " TAA_VERSION);
-    return finish_stdout(error);
+    return true;
 }
 
 static bool check_files(const CommandLine *line, const Job *job, Error *error)
@@ -110,7 +100,7 @@ static bool obey(const CommandLine *line, Console *console, Error *error)
     if (settings.help)
         return print_help(error);
     if (settings.version)
-        return print_version(error);
+        return print_version();
     return check_files(line, &settings.job, error) &&
            command_line_check_scopes(line, &settings, error) &&
            check_tier(settings.job.tier, error) &&
@@ -119,15 +109,5 @@ static bool obey(const CommandLine *line, Console *console, Error *error)
 
 int main(int argc, char *argv[])
 {
-    // A file-size limit or a closed log must fail that one write, not kill the run mid-file.
-    signal(SIGXFSZ, SIG_IGN);
-    signal(SIGPIPE, SIG_IGN);
-
-    Console console = console_open(PROGRAM, stderr);
-    CommandLine line;
-    Error error = {0};
-    const bool ok = command_line_read(&line, &resolve_options, argc, argv, &error) &&
-                    obey(&line, &console, &error);
-    command_line_free(&line);
-    return ok ? STATUS_OK : console_fail(&console, &error);
+    return program_main(PROGRAM, &resolve_options, obey, argc, argv);
 }

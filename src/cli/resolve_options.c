@@ -77,22 +77,14 @@ static bool follows_sequence(const void *settings)
            jitter->sequence.kind != JITTER_NONE;
 }
 
-// True of an unknown extension too: the job has the better message for that.
-static bool may_write(const Settings *settings, ImageFormat wanted)
-{
-    ImageFormat format = wanted;
-    return !settings->job.output || !image_format_of_path(settings->job.output, &format) ||
-           format == wanted;
-}
-
 static bool writes_exr(const void *settings)
 {
-    return may_write(settings, FORMAT_EXR);
+    return output_may_be(((const Settings *)settings)->job.output, FORMAT_EXR);
 }
 
 static bool writes_png(const void *settings)
 {
-    return may_write(settings, FORMAT_PNG);
+    return output_may_be(((const Settings *)settings)->job.output, FORMAT_PNG);
 }
 
 static const OptionScope with_history = {keeps_history, "--mode history"};

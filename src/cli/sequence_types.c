@@ -92,3 +92,9 @@ const OptionType option_jitter = {.placeholder = "SEQUENCE",
                                   .parse = jitter_parse,
                                   .print = jitter_print,
                                   .describe = jitter_describe};
+
+bool output_may_be(const char *pattern, ImageFormat wanted)
+{
+    ImageFormat format;
+    return pattern && (!image_format_of_path(pattern, &format) || format == wanted);
+}
