@@ -19,3 +19,23 @@ void image_writer_destroy(ImageWriter *writer);
 // shows the display window. The image's margins need not be extended. An error names the path.
 bool image_writer_write(ImageWriter *writer, const char *path, const Image *image,
                         const Metadata *metadata, const OutputParams *params, Error *error);
+
+typedef struct {
+    const char *name;
+    const Plane *plane; // of the picture's size
+} NamedPlane;
+
+// What an EXR gets besides the colour and its layers. Zeroed is nothing.
+typedef struct {
+    // --copy-layers: the file that the metadata was read from. Each of its channels that the
+    // picture does not replace is read again now, and copied bit for bit into a part like its own.
+    const char *copy_from;
+    const NamedPlane *planes; // written as float
+    int plane_count;
+} OutputExtras;
+
+// The same for a resolved frame. An EXR also gets each layer, under the names and types that the
+// metadata has for it, and the extras, which may be NULL. Copying refuses a lossy compression.
+bool image_writer_write_resolved(ImageWriter *writer, const char *path, const Resolved *picture,
+                                 const Metadata *metadata, const OutputExtras *extras,
+                                 const OutputParams *params, Error *error);
