@@ -1,0 +1,18 @@
+// Whether a frame starts a new shot, judged from it and the frame before, and from nothing else.
+#pragma once
+
+#include "core/frame.h"
+
+// It keeps a small digest of the last frame that it saw. One thread at a time.
+typedef struct CutDetector CutDetector;
+
+CutDetector *cut_detector_create(Error *error);
+// NULL is allowed.
+void cut_detector_destroy(CutDetector *detector);
+
+// Takes each frame in order, with its depth and velocity, and keeps no pointer into it. True if
+// the frame does not continue the last one; false for the first.
+bool cut_detector_next(CutDetector *detector, const Frame *frame);
+
+// The next frame will not follow the last one, and counts as a first.
+void cut_detector_forget(CutDetector *detector);
