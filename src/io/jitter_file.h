@@ -4,8 +4,9 @@
 //   frame x y    in any order
 //   {"Frames": [{"Frame": 0, "Jitter": {"X": 0.25, "Y": 0}, "CameraCut": true}, ...]}
 //
-// Columns are parted by blanks, tabs, commas or semicolons, and may be quoted. A header row may name
-// them, in any order and among others. # and // start comments. io/text_file.h has the encodings.
+// Columns are parted by blanks, tabs, commas or semicolons, and may be quoted. A header row may
+// name them, in any order and among others. # and // start comments. io/text_file.h has the
+// encodings.
 //
 // Offsets are pixels, and are returned as the file has them: signs are the caller's business.
 // The JSON form is the sidecar of Arm's Neural Super Sampling data. Its Jitter is in pixels of the
@@ -16,6 +17,8 @@
 #pragma once
 
 #include "core/error.h"
+
+enum { JITTER_FILE_MOST_PX = 4 }; // a larger offset is taken for a misread column
 
 typedef struct JitterFile JitterFile;
 

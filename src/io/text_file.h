@@ -13,5 +13,21 @@ enum { TEXT_MOST_BYTES = 64 << 20 };
 char *text_file_read(const char *path, Error *error); // a pipe will do
 char *text_decode(const void *bytes, size_t size, Error *error);
 
-// Cuts the next line out of the text, without its end, and moves the cursor on. NULL after the last.
+// Cuts the next line out of the text, without its end, and moves the cursor on. NULL after the
+// last.
 char *text_next_line(char **cursor);
+
+// Ends the line at a # or // outside quotes. Returns the comment's text, or NULL if there is none.
+char *text_cut_comment(char *line);
+
+enum { TEXT_MOST_CELLS = 64 };
+
+typedef struct {
+    int count; // up to the last cell that is not empty
+    const char *cells[TEXT_MOST_CELLS];
+} TextRow;
+
+// Cuts a line into cells, which borrow it, without their padding and quotes. The separator is the
+// semicolon if the line has one, else the comma, else blanks; `cells_hold_spaces` narrows blanks to
+// tabs where there are any. False if there are too many cells.
+bool text_split_row(char *line, bool cells_hold_spaces, TextRow *row);
