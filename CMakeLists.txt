@@ -36,6 +36,7 @@ add_subdirectory(src/io)
 add_subdirectory(src/pipeline)
 add_subdirectory(src/cli)
 add_subdirectory(src/capture)
+add_subdirectory(src/scripts)
 
 if(TAA_TESTS)
     enable_testing()
