@@ -10,8 +10,8 @@
 //
 // Offsets are pixels, and are returned as the file has them: signs are the caller's business.
 // The JSON form is the sidecar of Arm's Neural Super Sampling data. Its Jitter is in pixels of the
-// rendered frame, since its NormalizedPerRatioJitter is that over the frame's size. The sidecar
-// does not say whether the picture or the sample moves by it, nor which way y points.
+// rendered frame. By Arm's specification pixel p samples the scene at p + Jitter, which is the
+// opposite of the native sign; whether y points down is unsure. Neither was measured on pictures.
 //
 // A JitterFile never changes once it is made, so any thread may read it.
 #pragma once
