@@ -1,0 +1,206 @@
+// Patches of the last frame are followed along the vectors into the new one. It is a cut when
+// few of them are found again, however the vectors are read. Depth has no say: two shots can
+// share it, and within one shot it changes as fast as the camera moves.
+#include "measure/cut.h"
+
+#include "measure/patch.h"
+
+#include <stdlib.h>
+
+enum {
+    TAP_SIDE = 3, // a tap is the mean of a square of pixels, which calms aliasing
+    PATCH_SIDE = 6,
+    PATCH_TAPS = PATCH_SIDE * PATCH_SIDE,
+    MOST_PATCHES = 12 * 8,
+};
+
+// Tight patches recognise fine texture; wide ones see through noise and small errors of motion.
+static const struct {
+    int columns, rows;
+    bool is_wide;
+} LAYOUTS[] = {{12, 8, false}, {8, 5, true}};
+
+static const float LEAST_CONTRAST = 0.015f;  // RMS, over the mean; a flatter patch shows nothing
+static const float FOUND_CORRELATION = 0.7f; // unrelated patches seldom reach it
+static const float LEAST_FOUND_SHARE = 0.3f; // raising it finds subtler cuts, and false ones
+static const float LEAST_VOTER_SHARE = 0.1f; // of all patches: a speck cannot decide
+
+typedef struct {
+    Vec2 position_px[PATCH_TAPS]; // in the file's coordinates, without jitter
+    Vec2 velocity_px[PATCH_TAPS];
+    float values[PATCH_TAPS]; // centred
+    float energy;             // 0 if the patch is flat
+} Patch;
+
+struct CutDetector {
+    Patch patches[COUNT_OF(LAYOUTS)][MOST_PATCHES];
+    bool has_digest;
+};
+
+typedef enum { PATCH_SILENT, PATCH_LOST, PATCH_FOUND, PATCH_OUTCOME_COUNT } PatchOutcome;
+typedef enum { LINK_UNKNOWN, LINK_BROKEN, LINK_HOLDS } Link;
+
+CutDetector *cut_detector_create(Error *error)
+{
+    return allocate(1, sizeof(CutDetector), error);
+}
+
+void cut_detector_destroy(CutDetector *detector)
+{
+    free(detector);
+}
+
+void cut_detector_forget(CutDetector *detector)
+{
+    detector->has_digest = false;
+}
+
+// The square root keeps a highlight from outweighing the rest of its patch.
+static float tap_value(const Image *image, int x, int y)
+{
+    float sum = 0;
+    for (int dy = -TAP_SIDE / 2; dy <= TAP_SIDE / 2; dy++)
+        for (int dx = -TAP_SIDE / 2; dx <= TAP_SIDE / 2; dx++)
+            sum += brightness_at(image, x + dx, y + dy);
+    return sqrtf(sum);
+}
+
+// Centres the values at a mean of 1, whatever the exposure. Returns their energy, or 0 if flat.
+static float normalise(float values[PATCH_TAPS])
+{
+    float sum = 0;
+    for (int i = 0; i < PATCH_TAPS; i++)
+        sum += values[i];
+    if (sum <= 0)
+        return 0;
+    for (int i = 0; i < PATCH_TAPS; i++)
+        values[i] *= PATCH_TAPS / sum;
+    const float energy = centre_values(values, PATCH_TAPS);
+    return energy > PATCH_TAPS * LEAST_CONTRAST * LEAST_CONTRAST ? energy : 0;
+}
+
+static int tap_coordinate(int patch, int patch_count, int tap, int length, bool is_wide)
+{
+    if (is_wide)
+        return part_centre(patch * PATCH_SIDE + tap, patch_count * PATCH_SIDE, length);
+    const int offset = (tap - PATCH_SIDE / 2) * TAP_SIDE;
+    return clamp_int(part_centre(patch, patch_count, length) + offset, 0, length - 1);
+}
+
+static void take_patch(Patch *patch, const Frame *frame, int layout, int index)
+{
+    const Window window = frame->colour.window;
+    const int columns = LAYOUTS[layout].columns, rows = LAYOUTS[layout].rows;
+    const bool is_wide = LAYOUTS[layout].is_wide;
+    for (int i = 0; i < PATCH_TAPS; i++) {
+        const int x =
+            tap_coordinate(index % columns, columns, i % PATCH_SIDE, window.width, is_wide);
+        const int y = tap_coordinate(index / columns, rows, i / PATCH_SIDE, window.height, is_wide);
+        patch->position_px[i] = (Vec2){(float)(window.x + x) - frame->jitter_px.x,
+                                       (float)(window.y + y) - frame->jitter_px.y};
+        patch->velocity_px[i] = velocity_at(frame, x, y);
+        patch->values[i] = tap_value(&frame->colour, x, y);
+    }
+    patch->energy = normalise(patch->values);
+}
+
+// The nearest pixel of the planes to a moved point. False if the point is outside them.
+static bool locate(const Frame *frame, Vec2 position_px, Vec2 motion_px, int *x, int *y)
+{
+    const Window window = frame->colour.window;
+    const float at_x = position_px.x + motion_px.x + frame->jitter_px.x - (float)window.x + 0.5f;
+    const float at_y = position_px.y + motion_px.y + frame->jitter_px.y - (float)window.y + 0.5f;
+    const float last_x = (float)window.width - 0.5f, last_y = (float)window.height - 0.5f;
+    *x = (int)(at_x < 0 ? 0 : at_x < last_x ? at_x : last_x);
+    *y = (int)(at_y < 0 ? 0 : at_y < last_y ? at_y : last_y);
+    return at_x > -1 && at_y > -1 && at_x < last_x + 1.5f && at_y < last_y + 1.5f;
+}
+
+// Vectors are stored where a point arrives, so that place is found by iteration: from where the
+// point was, or from where its last motion would take it.
+static PatchOutcome follow_patch(const Patch *patch, const Frame *frame, VelocityMap map,
+                                 bool keeps_moving)
+{
+    float values[PATCH_TAPS];
+    for (int i = 0; i < PATCH_TAPS; i++) {
+        const Vec2 start_px = patch->position_px[i];
+        const Vec2 guess_px =
+            keeps_moving ? velocity_map_apply(map, patch->velocity_px[i]) : (Vec2){0, 0};
+        int x, y;
+        bool is_inside = locate(frame, start_px, guess_px, &x, &y);
+        for (int round = 0; round < 2; round++)
+            is_inside =
+                locate(frame, start_px, velocity_map_apply(map, velocity_at(frame, x, y)), &x, &y);
+        if (!is_inside)
+            return PATCH_SILENT;
+        values[i] = tap_value(&frame->colour, x, y);
+    }
+    const float energy = normalise(values);
+    // Detail that comes or goes may be a lamp, or the end of a fade.
+    if (energy == 0)
+        return PATCH_SILENT;
+    const float likeness = correlation(patch->values, patch->energy, values, energy, PATCH_TAPS);
+    return likeness >= FOUND_CORRELATION ? PATCH_FOUND : PATCH_LOST;
+}
+
+static Link test_layout(const CutDetector *detector, const Frame *frame, int layout,
+                        VelocityMap map)
+{
+    const int count = LAYOUTS[layout].columns * LAYOUTS[layout].rows;
+    int tally[PATCH_OUTCOME_COUNT] = {0};
+    for (int i = 0; i < count; i++) {
+        const Patch *patch = &detector->patches[layout][i];
+        if (patch->energy == 0)
+            continue;
+        PatchOutcome outcome = follow_patch(patch, frame, map, true);
+        if (outcome != PATCH_FOUND && follow_patch(patch, frame, map, false) == PATCH_FOUND)
+            outcome = PATCH_FOUND;
+        tally[outcome]++;
+    }
+    const float voters = (float)(tally[PATCH_FOUND] + tally[PATCH_LOST]);
+    if (voters < LEAST_VOTER_SHARE * (float)count)
+        return LINK_UNKNOWN;
+    return (float)tally[PATCH_FOUND] >= LEAST_FOUND_SHARE * voters ? LINK_HOLDS : LINK_BROKEN;
+}
+
+static Link test_link(const CutDetector *detector, const Frame *frame, VelocityMap map)
+{
+    Link link = LINK_UNKNOWN;
+    for (int layout = 0; layout < COUNT_OF(LAYOUTS) && link != LINK_HOLDS; layout++) {
+        const Link found = test_layout(detector, frame, layout, map);
+        link = found > link ? found : link;
+    }
+    return link;
+}
+
+static bool is_cut(const CutDetector *detector, const Frame *frame)
+{
+    if (test_link(detector, frame, (VelocityMap){.factor_px = {1, 1}}) != LINK_BROKEN)
+        return false;
+    // Wrong conventions deserve their own warning, and not a cut at every frame.
+    if (test_link(detector, frame, (VelocityMap){.factor_px = {0, 0}}) == LINK_HOLDS)
+        return false;
+    const float width = (float)frame->colour.window.width;
+    const float height = (float)frame->colour.window.height;
+    const Vec2 units_px[] = {{1, 1}, {width, height}, {width / 2, height / 2}};
+    for (int i = 1; i < COUNT_OF(units_px) * ORIENTATION_COUNT; i++) {
+        const VelocityMap map =
+            velocity_map_oriented(i % ORIENTATION_COUNT, units_px[i / ORIENTATION_COUNT], 0);
+        if (test_link(detector, frame, map) == LINK_HOLDS)
+            return false;
+    }
+    return true;
+}
+
+bool cut_detector_next(CutDetector *detector, const Frame *frame)
+{
+    const bool starts_shot = detector->has_digest && is_cut(detector, frame);
+    const Window window = frame->colour.window;
+    // In a picture no larger than a patch, all patches are one, and its vote would count as many.
+    detector->has_digest = min_int(window.width, window.height) > PATCH_SIDE * TAP_SIDE;
+    if (detector->has_digest)
+        for (int layout = 0; layout < COUNT_OF(LAYOUTS); layout++)
+            for (int i = 0; i < LAYOUTS[layout].columns * LAYOUTS[layout].rows; i++)
+                take_patch(&detector->patches[layout][i], frame, layout, i);
+    return starts_shot;
+}

@@ -1,0 +1,177 @@
+#include "measure/sketch.h"
+
+#include <stdlib.h>
+
+enum {
+    TONE_WHITE = 4095, // the blur's weights add up to 16, and the sum fills 16 bits
+    KEY_GRID_SIDE = 16,
+    TRIES_SIDE = 3, // each cell's probe is the best of a grid of places
+};
+
+static const float LEAST_PROBE_RMS = 200; // of 65535: below it there is only rounding and shading
+static const float MOVING_PREFERENCE = 8; // only what moves can tell one reading from another
+
+// A typical brightness of what is not black.
+static float key_brightness(const Image *image)
+{
+    float root_sum = 0;
+    int count = 0;
+    for (int i = 0; i < KEY_GRID_SIDE * KEY_GRID_SIDE; i++) {
+        const float value =
+            brightness_at(image, part_centre(i % KEY_GRID_SIDE, KEY_GRID_SIDE, image->window.width),
+                          part_centre(i / KEY_GRID_SIDE, KEY_GRID_SIDE, image->window.height));
+        root_sum += sqrtf(sqrtf(value));
+        count += value > 0;
+    }
+    return count ? fmaxf(powf(root_sum / (float)count, 4), 1e-30f) : 1;
+}
+
+// A row of tones, blurred along it. `scratch` has room for two more than the width.
+static void tone_row(const Image *image, Window crop, int y, float key, uint16_t *restrict scratch,
+                     uint16_t *restrict row)
+{
+    for (int x = 0; x < crop.width + 2; x++) {
+        const float value = brightness_at(image, crop.x + x - 1, crop.y + y);
+        scratch[x] = (uint16_t)(int)(TONE_WHITE * value / (value + key));
+    }
+    for (int x = 0; x < crop.width; x++)
+        row[x] = (uint16_t)(scratch[x] + 2 * scratch[x + 1] + scratch[x + 2]);
+}
+
+// Compresses brightness about the key, so that neither exposure nor highlights matter, and blurs
+// it, so that aliased detail can be interpolated.
+static bool draw_tones(Sketch *sketch, const Image *image, Window crop, Error *error)
+{
+    const size_t width = (size_t)crop.width;
+    // Two spare rows let the blur down the columns work in place; the rest is scratch.
+    sketch->tones = allocate(width * ((size_t)crop.height + 3) + 2, sizeof(uint16_t), error);
+    if (!sketch->tones)
+        return false;
+    uint16_t *scratch = sketch->tones + width * ((size_t)crop.height + 2);
+    const float key = key_brightness(image);
+    for (int y = 0; y < crop.height + 2; y++)
+        tone_row(image, crop, y - 1, key, scratch, sketch->tones + width * (size_t)y);
+    uint16_t *tones = sketch->tones;
+    for (size_t i = 0; i < width * (size_t)crop.height; i++)
+        tones[i] = (uint16_t)(tones[i] + 2 * tones[i + width] + tones[i + 2 * width]);
+    return true;
+}
+
+static Vec2 stored_vector(Vec2 velocity_px, VelocityMap map, Vec2 removed_px)
+{
+    const float x = map.factor_px.x != 0 ? (velocity_px.x + removed_px.x) / map.factor_px.x : 0;
+    const float y = map.factor_px.y != 0 ? (velocity_px.y + removed_px.y) / map.factor_px.y : 0;
+    return (Vec2){(map.swap ? y : x) + map.bias, (map.swap ? x : y) + map.bias};
+}
+
+// Fills the probe, with velocity for `stored`, and returns how useful it is: 0 for not at all.
+static float try_probe(Probe *probe, const Sketch *sketch, const Frame *frame, int x, int y)
+{
+    const uint16_t *tones = sketch->tones + (ptrdiff_t)y * sketch->window.width + x;
+    for (int row = 0; row < PROBE_SIDE; row++, tones += sketch->window.width)
+        for (int column = 0; column < PROBE_SIDE; column++)
+            probe->values[row * PROBE_SIDE + column] = tones[column];
+    probe->energy = centre_values(probe->values, PROBE_PIXELS);
+    if (probe->energy < PROBE_PIXELS * LEAST_PROBE_RMS * LEAST_PROBE_RMS)
+        return 0;
+    probe->x = sketch->window.x + x;
+    probe->y = sketch->window.y + y;
+
+    // One vector must do for the whole probe, so a silhouette makes a poor one. Units are not yet
+    // known, so the disagreement of the corners is relative.
+    const int left = probe->x - frame->colour.window.x, top = probe->y - frame->colour.window.y;
+    Vec2 corners[4], mean = {0, 0};
+    for (int i = 0; i < 4; i++) {
+        corners[i] = velocity_at(frame, left + 1 + i % 2 * (PROBE_SIDE - 3),
+                                 top + 1 + i / 2 * (PROBE_SIDE - 3));
+        mean = (Vec2){mean.x + corners[i].x / 4, mean.y + corners[i].y / 4};
+    }
+    float spread = 0;
+    for (int i = 0; i < 4; i++)
+        spread += fabsf(corners[i].x - mean.x) + fabsf(corners[i].y - mean.y);
+    const float size = fabsf(mean.x) + fabsf(mean.y);
+    const bool is_smooth = spread <= size;
+    probe->stored =
+        is_smooth ? mean : velocity_at(frame, left + PROBE_SIDE / 2, top + PROBE_SIDE / 2);
+    return sqrtf(probe->energy) * (is_smooth && size > 0 ? MOVING_PREFERENCE : 1);
+}
+
+static bool choose_probe(Probe *best, const Sketch *sketch, const Frame *frame, int column,
+                         int columns, int row, int rows)
+{
+    float best_worth = 0;
+    for (int i = 0; i < TRIES_SIDE * TRIES_SIDE; i++) {
+        Probe probe;
+        const int x = part_centre(column * TRIES_SIDE + i % TRIES_SIDE, columns * TRIES_SIDE,
+                                  sketch->window.width - PROBE_SIDE);
+        const int y = part_centre(row * TRIES_SIDE + i / TRIES_SIDE, rows * TRIES_SIDE,
+                                  sketch->window.height - PROBE_SIDE);
+        const float worth = try_probe(&probe, sketch, frame, x, y);
+        if (worth > best_worth) {
+            best_worth = worth;
+            *best = probe;
+        }
+    }
+    return best_worth > 0;
+}
+
+bool sketch_take(Sketch *sketch, const Frame *frame, SketchSize size, VelocityMap map,
+                 Vec2 removed_px, Error *error)
+{
+    const Window whole = frame->colour.window;
+    const int width = min_int(whole.width, size.width), height = min_int(whole.height, size.height);
+    const Window crop = {(whole.width - width) / 2, (whole.height - height) / 2, width, height};
+    sketch->window = (Window){whole.x + crop.x, whole.y + crop.y, width, height};
+    // Probes that overlapped much would count the same evidence twice.
+    const int columns = min_int(size.probe_columns, (width - 1) / PROBE_SIDE);
+    const int rows = min_int(size.probe_rows, (height - 1) / PROBE_SIDE);
+    if (columns < 1 || rows < 1)
+        return true;
+    sketch->probes = allocate((size_t)columns * (size_t)rows, sizeof(Probe), error);
+    if (!sketch->probes || !draw_tones(sketch, &frame->colour, crop, error))
+        return false;
+
+    for (int i = 0; i < columns * rows; i++) {
+        Probe *probe = &sketch->probes[sketch->probe_count];
+        if (choose_probe(probe, sketch, frame, i % columns, columns, i / columns, rows)) {
+            probe->stored = stored_vector(probe->stored, map, removed_px);
+            sketch->probe_count++;
+        }
+    }
+    for (int i = 0; i < VECTOR_GRID_COUNT; i++) {
+        const int x = part_centre(i % VECTOR_GRID_SIDE, VECTOR_GRID_SIDE, whole.width);
+        const int y = part_centre(i / VECTOR_GRID_SIDE, VECTOR_GRID_SIDE, whole.height);
+        sketch->stored_grid[i] = stored_vector(velocity_at(frame, x, y), map, removed_px);
+    }
+    return true;
+}
+
+void sketch_free(Sketch *sketch)
+{
+    free(sketch->tones);
+    free(sketch->probes);
+    *sketch = (Sketch){0};
+}
+
+float probe_match(const Probe *probe, const Sketch *earlier, Vec2 motion_px)
+{
+    const Window window = earlier->window;
+    const float x = (float)(probe->x - window.x) - motion_px.x;
+    const float y = (float)(probe->y - window.y) - motion_px.y;
+    if (!(x >= 0 && y >= 0 && x < (float)(window.width - PROBE_SIDE) &&
+          y < (float)(window.height - PROBE_SIDE)))
+        return 0;
+    const int left = (int)x, top = (int)y;
+    const float across = x - (float)left, down = y - (float)top;
+
+    float rows[PROBE_PIXELS + PROBE_SIDE], values[PROBE_PIXELS];
+    const uint16_t *tones = earlier->tones + (ptrdiff_t)top * window.width + left;
+    for (int row = 0; row <= PROBE_SIDE; row++, tones += window.width)
+        for (int i = 0; i < PROBE_SIDE; i++)
+            rows[row * PROBE_SIDE + i] =
+                (float)tones[i] * (1 - across) + (float)tones[i + 1] * across;
+    for (int i = 0; i < PROBE_PIXELS; i++)
+        values[i] = rows[i] * (1 - down) + rows[i + PROBE_SIDE] * down;
+    const float energy = centre_values(values, PROBE_PIXELS);
+    return correlation(probe->values, probe->energy, values, energy, PROBE_PIXELS);
+}

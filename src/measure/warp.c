@@ -1,0 +1,152 @@
+#include "measure/warp.h"
+
+#include <stdlib.h>
+
+static const float MISMATCH_FLOOR = 0.02f; // aliasing leaves about this much of a true match
+static const float LEAST_GAIN = 0.12f;     // in cost, for each probe that two warps disagree on
+static const float SHIFT_GRID_PX = 0.5f, FINEST_SHIFT_PX = 0.01f;
+
+static float match_after(const Pair *pair, int index, VelocityMap map, Vec2 shift_px)
+{
+    const Probe *probe = &pair->later->probes[index];
+    const Vec2 velocity_px = velocity_map_apply(map, probe->stored);
+    return probe_match(probe, pair->earlier,
+                       (Vec2){velocity_px.x + shift_px.x, velocity_px.y + shift_px.y});
+}
+
+// The logarithm is the likelihood when each probe has noise of its own, unknown, strength.
+static float probe_cost(const Pair *pair, int index, VelocityMap map, Vec2 shift_px)
+{
+    const float match = match_after(pair, index, map, shift_px);
+    return match > 0 ? logf((1 + MISMATCH_FLOOR - match) / (1 + MISMATCH_FLOOR)) : 0;
+}
+
+static float pair_cost(const Pair *pair, VelocityMap map, Vec2 shift_px)
+{
+    float sum = 0;
+    for (int i = 0; i < pair->later->probe_count; i++)
+        sum += probe_cost(pair, i, map, shift_px);
+    return sum;
+}
+
+static float per_probe(const Pairs *pairs, float sum)
+{
+    int count = 0;
+    for (int p = 0; p < pairs->count; p++)
+        count += pairs->pair[p].later->probe_count;
+    return sum / (float)max_int(count, 1);
+}
+
+float warp_cost(const Pairs *pairs, VelocityMap map, const Shifts *shifts)
+{
+    float sum = 0;
+    for (int p = 0; p < pairs->count; p++)
+        sum += pair_cost(&pairs->pair[p], map, shifts->px[p]);
+    return per_probe(pairs, sum);
+}
+
+float warp_match(const Pairs *pairs, const Warp *warp)
+{
+    float sum = 0;
+    for (int p = 0; p < pairs->count; p++)
+        for (int i = 0; i < pairs->pair[p].later->probe_count; i++)
+            sum += match_after(&pairs->pair[p], i, warp->map, warp->shifts.px[p]);
+    return per_probe(pairs, sum);
+}
+
+float warp_advantage(const Pairs *pairs, const Warp *challenger, const Warp *holder)
+{
+    float sum = 0, squares = 0;
+    int disagreements = 0;
+    for (int p = 0; p < pairs->count; p++) {
+        const Pair *pair = &pairs->pair[p];
+        for (int i = 0; i < pair->later->probe_count; i++) {
+            const float gain = probe_cost(pair, i, holder->map, holder->shifts.px[p]) -
+                               probe_cost(pair, i, challenger->map, challenger->shifts.px[p]);
+            sum += gain;
+            squares += gain * gain;
+            disagreements += fabsf(gain) > LEAST_GAIN / 4;
+        }
+    }
+    return disagreements && sum > LEAST_GAIN * (float)disagreements ? sum / sqrtf(squares) : 0;
+}
+
+typedef struct {
+    Vec2 shift_px;
+    float cost;
+} ShiftTrial;
+
+static void try_shift(ShiftTrial *best, const Pair *pair, VelocityMap map, float x, float y)
+{
+    const float cost = pair_cost(pair, map, (Vec2){x, y});
+    if (cost < best->cost)
+        *best = (ShiftTrial){{x, y}, cost};
+}
+
+static Vec2 measure_shift(const Pair *pair, VelocityMap map, float reach_px)
+{
+    ShiftTrial best = {{0, 0}, pair_cost(pair, map, (Vec2){0, 0})};
+    const int reach = (int)(reach_px / SHIFT_GRID_PX);
+    for (int y = -reach; y <= reach; y++)
+        for (int x = -reach; x <= reach; x++)
+            try_shift(&best, pair, map, (float)x * SHIFT_GRID_PX, (float)y * SHIFT_GRID_PX);
+    float step_px = SHIFT_GRID_PX / 2;
+    while (step_px > FINEST_SHIFT_PX) {
+        const Vec2 from = best.shift_px;
+        try_shift(&best, pair, map, from.x - step_px, from.y);
+        try_shift(&best, pair, map, from.x + step_px, from.y);
+        try_shift(&best, pair, map, best.shift_px.x, from.y - step_px);
+        try_shift(&best, pair, map, best.shift_px.x, from.y + step_px);
+        step_px /= 2;
+    }
+    return best.shift_px;
+}
+
+Shifts measure_shifts(const Pairs *pairs, VelocityMap map, float reach_px)
+{
+    Shifts shifts = {0};
+    for (int p = 0; p < pairs->count; p++)
+        shifts.px[p] = measure_shift(&pairs->pair[p], map, reach_px);
+    return shifts;
+}
+
+static int compare_floats(const void *a, const void *b)
+{
+    const float first = *(const float *)a, second = *(const float *)b;
+    return (first > second) - (first < second);
+}
+
+static float grid_median(float values[VECTOR_GRID_COUNT])
+{
+    qsort(values, VECTOR_GRID_COUNT, sizeof *values, compare_floats);
+    return values[VECTOR_GRID_COUNT / 2];
+}
+
+// True motion at a place changes slowly, so what changes from one frame to the next is jitter.
+Shifts shifts_in_vectors(const Pairs *pairs, VelocityMap map)
+{
+    Shifts shifts = {0};
+    for (int p = 1; p < pairs->count; p++) {
+        float x[VECTOR_GRID_COUNT], y[VECTOR_GRID_COUNT];
+        for (int i = 0; i < VECTOR_GRID_COUNT; i++) {
+            const Vec2 now = velocity_map_apply(map, pairs->pair[p].later->stored_grid[i]);
+            const Vec2 before = velocity_map_apply(map, pairs->pair[p - 1].later->stored_grid[i]);
+            x[i] = now.x - before.x;
+            y[i] = now.y - before.y;
+        }
+        shifts.px[p] =
+            (Vec2){shifts.px[p - 1].x + grid_median(x), shifts.px[p - 1].y + grid_median(y)};
+    }
+    return shifts;
+}
+
+void centre_shifts(Shifts *shifts, int count)
+{
+    Vec2 sum = {0, 0};
+    for (int p = 0; p < count; p++)
+        sum = (Vec2){sum.x + shifts->px[p].x, sum.y + shifts->px[p].y};
+    for (int p = 0; p < count; p++) {
+        shifts->px[p].x -= sum.x / (float)count;
+        shifts->px[p].y -= sum.y / (float)count;
+    }
+}
