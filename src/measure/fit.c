@@ -119,6 +119,8 @@ static Warp fit_in_turn(const Fitter *fitter, Warp warp, JitterMatch *jitter)
 {
     const Pairs *pairs = &fitter->pairs;
     const bool is_thorough = fitter->effort == FIT_THOROUGH;
+    // Wrong jitter misleads more than none, and vectors that hold the jitter want none.
+    warp.shifts = (Shifts){0};
     for (int round = 0; round < (is_thorough ? 3 : 2); round++) {
         const VelocityMap map = is_thorough
                                     ? search_free_maps(pairs, &warp, fitter->display_window)
@@ -206,8 +208,9 @@ Fit fitter_fit(const Fitter *fitter)
     Fit fit = unchanged_fit(fitter, pairs->count ? VERDICT_NO_DETAIL : VERDICT_TOO_FEW_FRAMES);
     if (fitter->probe_count < LEAST_PROBES)
         return fit;
-    const Warp given = {fitter->given_map,
-                        given_as_jittered(fitter) ? (Shifts){0} : fitter->jitter_changes};
+    Warp given = {.map = fitter->given_map};
+    if (!given_as_jittered(fitter))
+        given.shifts = fitter->jitter_changes;
     fit.given_match = warp_match(pairs, &given);
 
     JitterMatch jitter = {0};

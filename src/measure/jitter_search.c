@@ -10,6 +10,7 @@ static const float PRICE_SEQUENCE = 4, PRICE_SOBOL = 2, PRICE_ODD_PHASES = 8, PR
 
 static const float NOISE_PX = 0.05f;         // on each axis: no misfit below it means anything
 static const float LEAST_JITTER_PX = 0.12f;  // RMS shift; less is no jitter
+static const float MOST_NOISE_PX = 0.22f; // and so is this much, if nothing explains it
 static const float LIKELY_MISFIT = 0.45f, SURE_MISFIT = 0.25f; // as shares of the RMS shift
 
 typedef struct {
@@ -120,6 +121,23 @@ static void try_phases(Search *search, const Pairs *pairs, int phases, float pri
     }
 }
 
+static JitterMatch no_jitter(float size_px)
+{
+    return (JitterMatch){.fit = {.verdict = VERDICT_NO_SIGNAL,
+                                 .kind = JITTER_FIT_SEQUENCE,
+                                 .sequence = {JITTER_NONE, 1},
+                                 .scale = {1, 1},
+                                 .residual_px = size_px}};
+}
+
+static JitterMatch unexplained(const Shifts *measured, float size_px)
+{
+    if (size_px < MOST_NOISE_PX)
+        return no_jitter(size_px);
+    return (JitterMatch){{.verdict = VERDICT_NO_MATCH, .scale = {1, 1}, .residual_px = size_px},
+                         *measured};
+}
+
 JitterMatch search_jitter(const Pairs *pairs, const Shifts *measured, const Shifts *given,
                           FitEffort effort)
 {
@@ -132,11 +150,7 @@ JitterMatch search_jitter(const Pairs *pairs, const Shifts *measured, const Shif
     const Vec2 power = mean_product(&search.measured, &search.measured, count);
     const float size_px = sqrtf(power.x + power.y);
     if (size_px < LEAST_JITTER_PX)
-        return (JitterMatch){.fit = {.verdict = VERDICT_NO_SIGNAL,
-                                     .kind = JITTER_FIT_SEQUENCE,
-                                     .sequence = {JITTER_NONE, 1},
-                                     .scale = {1, 1},
-                                     .residual_px = size_px}};
+        return no_jitter(size_px);
 
     if (given)
         try_model(&search, (JitterFit){.kind = JITTER_FIT_RESCALED}, given, 0);
@@ -147,8 +161,7 @@ JitterMatch search_jitter(const Pairs *pairs, const Shifts *measured, const Shif
 
     JitterFit *fit = &search.best.fit;
     if (isinf(search.price) || fit->residual_px > LIKELY_MISFIT * size_px)
-        return (JitterMatch){{.verdict = VERDICT_NO_MATCH, .scale = {1, 1}, .residual_px = size_px},
-                             search.measured};
+        return unexplained(&search.measured, size_px);
     const bool is_sure = count >= SURE_PAIRS && fit->residual_px < SURE_MISFIT * size_px;
     fit->verdict = is_sure ? VERDICT_SURE : VERDICT_LIKELY;
     if (fit->kind == JITTER_FIT_RESCALED && fit->scale.x == 1 && fit->scale.y == 1)

@@ -29,12 +29,12 @@ static float pair_cost(const Pair *pair, VelocityMap map, Vec2 shift_px)
     return sum;
 }
 
-static float per_probe(const Pairs *pairs, float sum)
+static int count_probes(const Pairs *pairs)
 {
     int count = 0;
     for (int p = 0; p < pairs->count; p++)
         count += pairs->pair[p].later->probe_count;
-    return sum / (float)max_int(count, 1);
+    return count;
 }
 
 float warp_cost(const Pairs *pairs, VelocityMap map, const Shifts *shifts)
@@ -42,16 +42,20 @@ float warp_cost(const Pairs *pairs, VelocityMap map, const Shifts *shifts)
     float sum = 0;
     for (int p = 0; p < pairs->count; p++)
         sum += pair_cost(&pairs->pair[p], map, shifts->px[p]);
-    return per_probe(pairs, sum);
+    return sum / (float)max_int(count_probes(pairs), 1);
 }
 
 float warp_match(const Pairs *pairs, const Warp *warp)
 {
     float sum = 0;
+    int inside = 0;
     for (int p = 0; p < pairs->count; p++)
-        for (int i = 0; i < pairs->pair[p].later->probe_count; i++)
-            sum += match_after(&pairs->pair[p], i, warp->map, warp->shifts.px[p]);
-    return per_probe(pairs, sum);
+        for (int i = 0; i < pairs->pair[p].later->probe_count; i++) {
+            const float match = match_after(&pairs->pair[p], i, warp->map, warp->shifts.px[p]);
+            sum += match;
+            inside += match != 0;
+        }
+    return sum / (float)max_int(inside, count_probes(pairs) / 3 + 1);
 }
 
 float warp_advantage(const Pairs *pairs, const Warp *challenger, const Warp *holder)

@@ -27,7 +27,7 @@ typedef struct {
 
 // The mean over the probes; lower is better. A few probes that cannot match do not sway it.
 float warp_cost(const Pairs *pairs, VelocityMap map, const Shifts *shifts);
-// The mean correlation of the probes.
+// The mean correlation of the probes that stay in the picture, or less if few do.
 float warp_match(const Pairs *pairs, const Warp *warp);
 
 // By how many standard errors `challenger` beats `holder`. 0 if the gain, however consistent, is as
