@@ -32,7 +32,7 @@ static bool syntax_create(Syntax *syntax, const OptionTable *table, Error *error
         const Option *option = &table->options[i];
         const int argument = option->type->placeholder ? required_argument : no_argument;
         *next_long++ = (struct option){option->name, argument, NULL, FOUND_LONG};
-        if (option->type == &option_toggle) {
+        if (option->type->is_negatable) {
             snprintf(syntax->negations[i], MAX_SPELLING, "no-%s", option->name);
             *next_long++ = (struct option){syntax->negations[i], no_argument, NULL, FOUND_LONG};
         }
@@ -171,8 +171,7 @@ bool command_line_check_scopes(const CommandLine *line, const void *settings, Er
 {
     for (int i = 0; i < line->given_count; i++) {
         const Option *option = line->given[i].option;
-        const bool negated =
-            option->type == &option_toggle && strcmp(line->given[i].value, "off") == 0;
+        const bool negated = option->type->is_negatable && strcmp(line->given[i].value, "off") == 0;
         if (!option_acts(option, settings))
             return error_misuse(error, "--%s%s would do nothing: it acts only with %s",
                                 negated ? "no-" : "", option->name, option->scope->condition);

@@ -31,7 +31,7 @@ static int print_spelling(const Option *option, FILE *out)
     if (option->short_name)
         column += fprintf(out, "-%c, ", option->short_name);
     column += fprintf(out, "--%s", option->name);
-    if (option->type == &option_toggle)
+    if (option->type->is_negatable)
         column += fprintf(out, ", --no-%s", option->name);
     if (option->type->placeholder)
         column += fprintf(out, " %s",
@@ -67,11 +67,16 @@ static bool print_option(const Option *option, const void *defaults, FILE *out, 
     return ok;
 }
 
+void help_print_entry(const char *name, const char *text, FILE *out)
+{
+    print_wrapped(text, fprintf(out, "  %s", name), out);
+}
+
 static void print_presets(const Option *option, FILE *out)
 {
     fprintf(out, "\nWhat each --%s stands for:\n", option->name);
     for (const Preset *preset = option->presets; preset->name; preset++)
-        print_wrapped(preset->options, fprintf(out, "  %s", preset->name), out);
+        help_print_entry(preset->name, preset->options, out);
 }
 
 bool help_print(const OptionTable *table, const void *defaults, FILE *out, Error *error)

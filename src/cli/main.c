@@ -1,5 +1,7 @@
 // taa-resolve: turns the command line into a job, and the job's events into talk.
 #include "cli/help.h"
+#include "cli/input_advice.h"
+#include "cli/inspect.h"
 #include "cli/program.h"
 #include "cli/resolve_options.h"
 
@@ -15,10 +17,12 @@ static bool print_help(Error *error)
           "Anti-aliases a sequence of jittered EXR frames that hold colour, depth and\n"
           "velocity. INPUT and OUTPUT mark the frame number with %04d, ####, @@@@ or $F4:\n"
           "\n"
-          "  " PROGRAM " render/shot.%04d.exr -o resolved/shot.%04d.exr\n",
+          "  " PROGRAM " render/shot.%04d.exr -o resolved/shot.%04d.exr\n"
+          "  " PROGRAM " --inspect render/shot.%04d.exr\n",
           stdout);
     const Settings defaults = {.job = job_defaults()};
-    if (!help_print(&resolve_options, &defaults, stdout, error))
+    if (!help_print(&resolve_options, &defaults, stdout, error) ||
+        !advice_print_sources(stdout, error))
         return false;
     fputs("\nExits with 0 on success, 1 on a failure at run time and 2 on misuse.\n"
           "See taa-resolve(1) for examples, and taa-frames(5) for what a frame holds.\n",
@@ -32,7 +36,7 @@ static bool print_version(void)
     return true;
 }
 
-static bool check_files(const CommandLine *line, const Job *job, Error *error)
+static bool check_input(const CommandLine *line, Error *error)
 {
     if (line->operand_count == 0)
         return error_misuse(error, "no input was given. Usage: %s; see --help", USAGE);
@@ -41,8 +45,25 @@ static bool check_files(const CommandLine *line, const Job *job, Error *error)
                             "'%s' is a second input, after '%s'; name a sequence with one "
                             "pattern, such as shot.%%04d.exr, and the output with -o",
                             line->operands[1], line->operands[0]);
-    return job->output ||
-           error_misuse(error, "no output was given; add one, such as -o out.%%04d.exr");
+    return true;
+}
+
+static bool check_output(const Job *job, Error *error)
+{
+    if (!job->output)
+        return error_misuse(error, "no output was given; add one, such as -o out.%%04d.exr");
+    return true;
+}
+
+// A plane that was not given is NaN, and passes.
+static bool check_depth_planes(const Conventions *given, Error *error)
+{
+    if (given->depth_near >= given->depth_far)
+        return error_misuse(error,
+                            "--depth-near %g is not nearer than --depth-far %g; for a buffer whose "
+                            "near plane is 1, use --depth-encoding reversed",
+                            given->depth_near, given->depth_far);
+    return true;
 }
 
 static bool check_tier(CpuTier tier, Error *error)
@@ -74,20 +95,29 @@ static void on_message(void *console, JobMessageKind kind, const char *text)
         console_note(console, text);
 }
 
-static bool resolve_shot(Settings *settings, const char *input, Console *console, Error *error)
+static void on_misfit(void *console, const InputParams *used, const InputParams *better)
 {
-    char *recorded = options_record(&resolve_options, settings, error);
+    advice_warn_of_misfit(console, used, better);
+}
+
+// Paths stay out of the output, which may travel further than they should.
+static char *record_settings(const Settings *settings, Error *error)
+{
+    Settings pathless = *settings;
+    pathless.job.input.jitter.path = "FILE";
+    return options_record(&resolve_options, &pathless, error);
+}
+
+static bool resolve_shot(Settings *settings, const JobListener *listener, Error *error)
+{
+    char *recorded = record_settings(settings, error);
     if (!recorded)
         return false;
     Job *job = &settings->job;
-    job->input = input;
     job->output_params.exposure = job->resolve.exposure;
     job->settings = recorded;
     job->version = TAA_VERSION;
-
-    console->quiet = settings->quiet;
-    const JobListener listener = {on_started, on_frame_done, on_message, console};
-    const bool ok = job_run(job, &listener, error);
+    const bool ok = job_run(job, listener, error);
     free(recorded);
     return ok;
 }
@@ -101,10 +131,18 @@ static bool obey(const CommandLine *line, Console *console, Error *error)
         return print_help(error);
     if (settings.version)
         return print_version();
-    return check_files(line, &settings.job, error) &&
-           command_line_check_scopes(line, &settings, error) &&
-           check_tier(settings.job.tier, error) &&
-           resolve_shot(&settings, line->operands[0], console, error);
+
+    Job *job = &settings.job;
+    if (!check_input(line, error) ||
+        !(settings.inspect ? inspect_check_options(line, error) : check_output(job, error)) ||
+        !command_line_check_scopes(line, &settings, error) ||
+        !check_depth_planes(&job->input.source.conventions, error) || !check_tier(job->tier, error))
+        return false;
+    job->input.colour = line->operands[0];
+    console->quiet = settings.quiet;
+    const JobListener listener = {on_started, on_frame_done, on_message, on_misfit, console};
+    return settings.inspect ? inspect_run(job, &listener, console, error)
+                            : resolve_shot(&settings, &listener, error);
 }
 
 int main(int argc, char *argv[])

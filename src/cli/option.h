@@ -19,12 +19,15 @@ typedef struct {
     void (*describe)(const Option *option, FILE *out);
     // Says what is wrong with a text that `parse` refused. NULL if `describe` says enough.
     void (*explain)(const char *text, Error *error);
+    // Whether the field would keep a pointer to this text. NULL if it never does.
+    bool (*borrows)(const char *text);
+    bool is_negatable; // --no-name gives the value "off"
 } OptionType;
 
 extern const OptionType option_switch; // bool, set by --name
 extern const OptionType option_toggle; // bool, set by --name and cleared by --no-name
 extern const OptionType option_int;    // int, from `least` to `most`
-extern const OptionType option_float;  // float, likewise
+extern const OptionType option_float;  // float, likewise. NaN is unset
 extern const OptionType option_choice; // enum: the index of one of `choices`
 extern const OptionType option_set;    // unsigned: bit i for choices[i]; a comma list, or "none"
 extern const OptionType option_text;   // const char *, which borrows the text
@@ -54,6 +57,7 @@ struct Option {
 
     const OptionScope *scope; // NULL for every run
     bool shapes_pixels;       // so it is recorded in the output
+    bool describes_input;     // it says how the frames were saved, not what to do with them
 
     const char *group;       // starts a section of the help, which the next options continue
     const char *placeholder; // replaces the type's

@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <float.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -61,6 +62,8 @@ static void float_print(const Option *option, const void *field, FILE *out)
 {
     (void)option;
     const float value = *(const float *)field;
+    if (isnan(value))
+        return;
     char text[32];
     for (int digits = FLT_DIG; digits <= FLT_DECIMAL_DIG; digits++) {
         snprintf(text, sizeof text, "%.*g", digits, value);
@@ -224,8 +227,15 @@ static void text_print(const Option *option, const void *field, FILE *out)
     fputs(text ? text : "", out);
 }
 
+static bool text_borrows(const char *text)
+{
+    (void)text;
+    return true;
+}
+
 const OptionType option_switch = {
     .parse = bool_parse, .print = bool_print, .describe = bool_describe};
 const OptionType option_toggle = {
-    .parse = bool_parse, .print = bool_print, .describe = bool_describe};
-const OptionType option_text = {.placeholder = "TEXT", .parse = text_parse, .print = text_print};
+    .parse = bool_parse, .print = bool_print, .describe = bool_describe, .is_negatable = true};
+const OptionType option_text = {
+    .placeholder = "TEXT", .parse = text_parse, .print = text_print, .borrows = text_borrows};

@@ -47,7 +47,7 @@ const Option *options_find(const OptionTable *table, const char *name, Error *er
     const Option *near = find_near(table, stem);
     if (near)
         error_set(error, STATUS_MISUSE, "there is no option --%s; did you mean --%s%s?", name,
-                  stem != name && near->type == &option_toggle ? "no-" : "", near->name);
+                  stem != name && near->type->is_negatable ? "no-" : "", near->name);
     else
         error_set(error, STATUS_MISUSE, "there is no option --%s; --help lists them", name);
     return NULL;
@@ -58,7 +58,7 @@ const Option *options_find_spelling(const OptionTable *table, const char *spelli
 {
     const char *stem = without_negation(spelling);
     const Option *option = find_exact(table, stem);
-    if (stem != spelling && option && option->type == &option_toggle) {
+    if (stem != spelling && option && option->type->is_negatable) {
         *implied = "off";
         return option;
     }
@@ -94,12 +94,12 @@ static bool apply_words(const OptionTable *table, char *line, void *settings, Er
         const Option *option = options_find_spelling(table, word + 2, &value, error);
         if (!option)
             return false;
-        if (option->type == &option_text)
-            return error_misuse(error, "%s can be given only on the command line", word);
         if (!value)
             value = strtok_r(NULL, blanks, &rest);
         if (!value)
             return error_misuse(error, "%s needs a value", word);
+        if (option->type->borrows && option->type->borrows(value))
+            return error_misuse(error, "%s can be given only on the command line", word);
         if (!options_set(table, option->name, value, settings, error))
             return false;
     }
@@ -116,35 +116,84 @@ bool options_apply(const OptionTable *table, const char *line, void *settings, E
     return ok;
 }
 
-static void record_option(const Option *option, const char *value, FILE *out)
+// Quotes only what a shell would split, so that the rest also passes through $(...).
+static void print_word(const char *word, FILE *out)
+{
+    if (!strpbrk(word, " \t\n")) {
+        fputs(word, out);
+        return;
+    }
+    fputc('\'', out);
+    for (; *word; word++)
+        if (*word == '\'')
+            fputs("'\\''", out);
+        else
+            fputc(*word, out);
+    fputc('\'', out);
+}
+
+static void print_option(const Option *option, const char *value, FILE *out)
 {
     const bool on = strcmp(value, "on") == 0;
     if (!*value || (option->type == &option_switch && !on))
         return;
     if (ftell(out) > 0)
         fputc(' ', out);
-    if (option->type->placeholder)
-        fprintf(out, "--%s %s", option->name, value);
-    else
-        fprintf(out, "--%s%s", on ? "" : "no-", option->name);
+    fprintf(out, "--%s%s", option->type->placeholder || on ? "" : "no-", option->name);
+    if (option->type->placeholder) {
+        fputc(' ', out);
+        print_word(value, out);
+    }
 }
 
-char *options_record(const OptionTable *table, const void *settings, Error *error)
+static bool print_if_changed(const Option *option, const void *settings, const void *base,
+                             FILE *out, Error *error)
+{
+    char *value = option_format(option, settings, error);
+    char *base_value = base ? option_format(option, base, error) : NULL;
+    const bool ok = value && (!base || base_value);
+    if (ok && (!base || strcmp(value, base_value) != 0))
+        print_option(option, value, out);
+    free(value);
+    free(base_value);
+    return ok;
+}
+
+// The options that act and are wanted; with a base, only where they differ from it.
+static char *list_options(const OptionTable *table, bool (*is_wanted)(const Option *),
+                          const void *settings, const void *base, Error *error)
 {
     Text line;
     if (!text_open(&line, error))
         return NULL;
     for (int i = 0; i < table->count; i++) {
         const Option *option = &table->options[i];
-        if (!option->shapes_pixels || !option_acts(option, settings))
-            continue;
-        char *value = option_format(option, settings, error);
-        if (!value) {
+        if (is_wanted(option) && option_acts(option, settings) &&
+            !print_if_changed(option, settings, base, line.stream, error)) {
             free(text_close(&line, error));
             return NULL;
         }
-        record_option(option, value, line.stream);
-        free(value);
     }
     return text_close(&line, error);
+}
+
+static bool shapes_pixels(const Option *option)
+{
+    return option->shapes_pixels;
+}
+
+static bool describes_input(const Option *option)
+{
+    return option->describes_input;
+}
+
+char *options_record(const OptionTable *table, const void *settings, Error *error)
+{
+    return list_options(table, shapes_pixels, settings, NULL, error);
+}
+
+char *options_input_changes(const OptionTable *table, const void *from, const void *to,
+                            Error *error)
+{
+    return list_options(table, describes_input, to, from, error);
 }

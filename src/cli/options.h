@@ -25,8 +25,12 @@ bool options_set(const OptionTable *table, const char *name, const char *value, 
 char *options_get(const OptionTable *table, const char *name, const void *settings, Error *error);
 
 // Applies blank-separated long options in order, such as a preset's or options_record()'s. None may
-// be of a type that borrows its text.
+// borrow its text.
 bool options_apply(const OptionTable *table, const char *line, void *settings, Error *error);
 
 // Every option that shapes this run's pixels, as a command line for free().
 char *options_record(const OptionTable *table, const void *settings, Error *error);
+
+// The options that turn one description of the input into another, as a command line for free().
+char *options_input_changes(const OptionTable *table, const void *from, const void *to,
+                            Error *error);

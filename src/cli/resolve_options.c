@@ -1,67 +1,7 @@
 #include "cli/resolve_options.h"
 
+#include "cli/resolve_types.h"
 #include "cli/sequence_types.h"
-
-#include <string.h>
-
-// Values that only this program has.
-
-static bool jitter_source_parse(const Option *option, const char *text, void *field)
-{
-    JitterChoice *choice = field;
-    const bool from_attribute = strcmp(text, "attribute") == 0;
-    if (!from_attribute && !option_jitter.parse(option, text, &choice->sequence))
-        return false;
-    choice->from_attribute = from_attribute;
-    return true;
-}
-
-static void jitter_source_print(const Option *option, const void *field, FILE *out)
-{
-    const JitterChoice *choice = field;
-    if (choice->from_attribute)
-        fputs("attribute", out);
-    else
-        option_jitter.print(option, &choice->sequence, out);
-}
-
-static void jitter_source_describe(const Option *option, FILE *out)
-{
-    fputs("attribute, ", out);
-    option_jitter.describe(option, out);
-}
-
-static const OptionType option_jitter_source = {.placeholder = "SOURCE",
-                                                .parse = jitter_source_parse,
-                                                .print = jitter_source_print,
-                                                .describe = jitter_source_describe};
-
-static bool preroll_parse(const Option *option, const char *text, void *field)
-{
-    if (strcmp(text, "all") != 0)
-        return option_int.parse(option, text, field);
-    *(int *)field = PREROLL_ALL;
-    return true;
-}
-
-static void preroll_print(const Option *option, const void *field, FILE *out)
-{
-    if (*(const int *)field == PREROLL_ALL)
-        fputs("all", out);
-    else
-        option_int.print(option, field, out);
-}
-
-static void preroll_describe(const Option *option, FILE *out)
-{
-    fputs("all, or ", out);
-    option_int.describe(option, out);
-}
-
-static const OptionType option_preroll = {.placeholder = "N",
-                                          .parse = preroll_parse,
-                                          .print = preroll_print,
-                                          .describe = preroll_describe};
 
 // The runs in which options act.
 
@@ -72,9 +12,16 @@ static bool keeps_history(const void *settings)
 
 static bool follows_sequence(const void *settings)
 {
-    const JitterChoice *jitter = &((const Settings *)settings)->job.jitter;
-    return keeps_history(settings) && !jitter->from_attribute &&
-           jitter->sequence.kind != JITTER_NONE;
+    return keeps_history(settings) &&
+           jitter_choice_is_cyclic(&((const Settings *)settings)->job.input.jitter);
+}
+
+static bool has_depth_planes(const void *settings)
+{
+    const SourceParams *source = &((const Settings *)settings)->job.input.source;
+    const DepthEncoding encoding =
+        conventions_complete(&source->conventions, source->source).depth_encoding;
+    return keeps_history(settings) && (encoding == DEPTH_DEVICE || encoding == DEPTH_REVERSED);
 }
 
 static bool writes_exr(const void *settings)
@@ -90,6 +37,8 @@ static bool writes_png(const void *settings)
 static const OptionScope with_history = {keeps_history, "--mode history"};
 static const OptionScope with_sequence = {follows_sequence,
                                           "--mode history and --jitter halton:N or sobol:N"};
+static const OptionScope with_depth_planes = {
+    has_depth_planes, "--mode history and --depth-encoding device or reversed"};
 static const OptionScope with_exr = {writes_exr, "EXR output"};
 static const OptionScope with_png = {writes_png, "PNG output"};
 
@@ -121,15 +70,26 @@ static const Preset presets[] = {
 #define NAMES(...) ((const char *const[]){__VA_ARGS__, NULL}) // in the order of the field's enum
 #define SHAPES_PIXELS .shapes_pixels = true
 #define SHAPES_HISTORY .shapes_pixels = true, .scope = &with_history
+#define TEXT(member, stands_for)                                                                   \
+    TYPED(option_text, const char *, member), .placeholder = (stands_for)
+#define FACTORS(member, limit)                                                                     \
+    TYPED(option_factors, Vec2, member), .least = -(limit), .most = (limit)
+#define TRISTATE(member) TYPED(option_tristate, Toggle, member)
+#define OF_INPUT .describes_input = true, .shapes_pixels = true
+#define OF_GEOMETRY OF_INPUT, .scope = &with_history
+#define PASS_FILES .describes_input = true, .scope = &with_history // a path is never recorded
+#define SOURCE(member) job.input.source.member
+#define CONVENTION(member) job.input.source.conventions.member
 
 // clang-format off
 static const Option options[] = {
     {.group = "What to do",
-     .name = "output", .short_name = 'o', TYPED(option_text, const char *, job.output),
-     .placeholder = "PATTERN",
+     .name = "output", .short_name = 'o', TEXT(job.output, "PATTERN"),
      .help = "The files to write. The extension picks EXR or PNG. Missing folders are made."},
-    {.name = "frames", .short_name = 'f', TYPED(option_range, FrameRange, job.frames),
+    {.name = "frames", .short_name = 'f', TYPED(option_range, FrameRange, job.input.frames),
      .help = "The frames to write, if not all that the input's folder holds."},
+    {.name = "inspect", SWITCH(inspect),
+     .help = "Write no frames. Report what the input holds, and print the options that fit it."},
     {.name = "mode", CHOICE(job.resolve.mode, NAMES("history", "fxaa")), SHAPES_PIXELS,
      .help = "Blend each frame with its reprojected past, or smooth each alone from its colour."},
     {.name = "preset", .type = &option_preset, .presets = presets, .scope = &with_history,
@@ -138,16 +98,69 @@ static const Option options[] = {
      .help = "The linear factor that brings white to about 1. It sets what counts as bright, and "
              "scales PNG output; EXR output keeps its scale."},
 
+    {.group = "Finding the passes",
+     .name = "source", CHOICE(SOURCE(source), source_names), OF_INPUT,
+     .help = "The program that saved the frames, whose conventions are listed below. Explicit "
+             "options win."},
+    {.name = "colour-channels", TEXT(SOURCE(colour_channels), "NAMES"), OF_INPUT,
+     .help = "The colour's layer or part, or its channels with commas between."},
+    {.name = "depth-channel", TEXT(SOURCE(depth_channel), "NAME"), OF_GEOMETRY,
+     .help = "The depth's layer, part or channel."},
+    {.name = "velocity-channels", TEXT(SOURCE(velocity_channels), "NAMES"), OF_GEOMETRY,
+     .help = "The velocity's layer or part, or its two channels."},
+    {.name = "normal-channels", TEXT(SOURCE(normal_channels), "NAMES"), OF_GEOMETRY,
+     .help = "The normal's layer or part, or its three channels."},
+    {.name = "id-channel", TEXT(SOURCE(id_channel), "NAME"), OF_GEOMETRY,
+     .help = "The object id's layer, part or channel."},
+    {.name = "reactive-channel", TEXT(SOURCE(reactive_channel), "NAME"), OF_GEOMETRY,
+     .help = "The reactive mask's layer, part or channel."},
+    {.name = "view", TEXT(SOURCE(view), "NAME"), OF_INPUT,
+     .help = "The view of a stereo file, if not its default one."},
+    {.name = "depth-input", TEXT(job.input.depth, "PATTERN"), PASS_FILES,
+     .help = "The files that hold the depth, if not the input."},
+    {.name = "velocity-input", TEXT(job.input.velocity, "PATTERN"), PASS_FILES,
+     .help = "The files that hold the velocity, if not the input."},
+
+    {.group = "Velocity and depth, where they differ from the source's",
+     .name = "velocity-units", CHOICE(CONVENTION(velocity_units), velocity_units_names), OF_GEOMETRY,
+     .help = "What a stored 1 spans: a pixel, the display window, or half of it."},
+    {.name = "velocity-scale", FACTORS(CONVENTION(velocity_scale), 1e9), OF_GEOMETRY,
+     .help = "Factors that make it this frame's position minus the last, x right and y down."},
+    {.name = "velocity-swap", TRISTATE(CONVENTION(velocity_swap)), OF_GEOMETRY,
+     .help = "The first channel holds y."},
+    {.name = "velocity-bias", FLOAT(CONVENTION(velocity_bias), -1e6, 1e6), OF_GEOMETRY,
+     .help = "The stored value that means no motion."},
+    {.name = "velocity-jittered", TRISTATE(CONVENTION(velocity_jittered)), OF_GEOMETRY,
+     .help = "The vectors contain the change in jitter, which is then removed."},
+    {.name = "depth-encoding", CHOICE(CONVENTION(depth_encoding), depth_encoding_names), OF_GEOMETRY,
+     .help = "The distance, 1 / distance, or a depth buffer whose far plane is 1 or 0."},
+    {.name = "depth-near", FLOAT(CONVENTION(depth_near), 1e-9, 1e12),
+     OF_INPUT, .scope = &with_depth_planes,
+     .help = "The distance of a depth buffer's near plane."},
+    {.name = "depth-far", FLOAT(CONVENTION(depth_far), 1e-9, 1e12),
+     OF_INPUT, .scope = &with_depth_planes,
+     .help = "The distance of its far plane."},
+
     {.group = "The shot",
-     .name = "jitter", TYPED(option_jitter_source, JitterChoice, job.jitter), SHAPES_HISTORY,
+     .name = "jitter", TYPED(option_jitter_choice, JitterChoice, job.input.jitter), OF_GEOMETRY,
      .help = "The sub-pixel offsets that the frames were rendered with."},
-    {.name = "jitter-scale", FLOAT(job.jitter.scale, -16, 16), SHAPES_HISTORY,
-     .help = "A factor on the jitter."},
-    {.name = "jitter-offset", INT(job.jitter.frame_offset, -FRAME_NUMBER_LIMIT, FRAME_NUMBER_LIMIT),
-     SHAPES_PIXELS, .scope = &with_sequence,
-     .help = "Gives the first frame in the folder the sequence's index 1+N."},
-    {.name = "cut", TYPED(option_range, FrameRange, job.cuts), SHAPES_HISTORY,
+    {.name = "jitter-scale", FACTORS(job.input.jitter.scale, 1e6), OF_GEOMETRY,
+     .help = "Factors that make the jitter the picture's shift in pixels, x right and y down."},
+    {.name = "jitter-offset",
+     INT(job.input.jitter.frame_offset, -FRAME_NUMBER_LIMIT, FRAME_NUMBER_LIMIT),
+     OF_INPUT, .scope = &with_sequence,
+     .help = "Puts the first frame in the folder N frames into the sequence."},
+    {.name = "jitter-from-zero", TRISTATE(job.input.jitter.from_zero),
+     OF_INPUT, .scope = &with_sequence,
+     .help = "The sequence starts at index 0, not 1."},
+    {.name = "jitter-wrap", TRISTATE(job.input.jitter.wraps), OF_INPUT, .scope = &with_sequence,
+     .help = "The sequence's values lose 1 if they are 0.5 or more, instead of all losing 0.5."},
+    {.name = "cut", TYPED(option_range, FrameRange, job.input.cuts), OF_GEOMETRY,
      .help = "Frames that start a new shot, and so drop all history."},
+    {.name = "detect-cuts", TYPED(option_toggle, bool, job.input.detect_cuts), OF_GEOMETRY,
+     .help = "Also start a new shot at a frame that does not continue the last."},
+    {.name = "gaps", CHOICE(job.input.gaps, NAMES("fail", "cut")), OF_INPUT,
+     .help = "A missing frame fails the run, or is skipped and ends a shot."},
     {.name = "preroll", TYPED(option_preroll, int, job.preroll), .most = FRAME_NUMBER_LIMIT,
      SHAPES_HISTORY,
      .help = "Frames resolved before the first one written, to build up history."},
@@ -223,6 +236,11 @@ static const Option options[] = {
     {.name = "pixel-type", CHOICE(job.output_params.pixel_type, pixel_type_names),
      SHAPES_PIXELS, .scope = &with_exr,
      .help = "Of EXR output; same is the input's."},
+    {.name = "copy-layers", SWITCH(job.copies_layers), SHAPES_PIXELS, .scope = &with_exr,
+     .help = "Copy the input's other channels and parts to the output, untouched."},
+    {.name = "resolve-layers", TEXT(SOURCE(resolve_layers), "NAMES"),
+     SHAPES_PIXELS, .scope = &with_exr,
+     .help = "Colour layers, with commas between, to resolve with the main colour's weights."},
     {.name = "png-depth", CHOICE(job.output_params.png_depth, png_depth_names),
      SHAPES_PIXELS, .scope = &with_png, .placeholder = "BITS",
      .help = "Bits a channel of PNG output."},

@@ -8,7 +8,7 @@
 // What the table fills.
 typedef struct {
     Job job;
-    bool quiet, help, version;
+    bool inspect, quiet, help, version;
 } Settings;
 
 extern const OptionTable resolve_options;

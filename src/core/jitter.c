@@ -25,12 +25,28 @@ Vec2 sobol_point(unsigned index)
     return (Vec2){(float)radical_inverse(2, index), (float)(y * 0x1p-32)};
 }
 
+Vec2 jitter_point(JitterSequence sequence, int64_t step, unsigned first_index)
+{
+    const int64_t phase = (step % sequence.phases + sequence.phases) % sequence.phases;
+    const unsigned index = (unsigned)phase + first_index;
+    return sequence.kind == JITTER_HALTON ? halton_point(index) : sobol_point(index);
+}
+
+static float centred(float value, bool wraps)
+{
+    if (!wraps)
+        return value - 0.5f;
+    return value < 0.5f ? value : value - 1;
+}
+
+Vec2 jitter_centred(Vec2 point, bool wraps)
+{
+    return (Vec2){centred(point.x, wraps), centred(point.y, wraps)};
+}
+
 Vec2 jitter_at(JitterSequence sequence, int64_t step)
 {
     if (sequence.kind == JITTER_NONE)
         return (Vec2){0, 0};
-    const int64_t phase = (step % sequence.phases + sequence.phases) % sequence.phases;
-    const unsigned index = (unsigned)phase + 1;
-    const Vec2 point = sequence.kind == JITTER_HALTON ? halton_point(index) : sobol_point(index);
-    return (Vec2){point.x - 0.5f, point.y - 0.5f};
+    return jitter_centred(jitter_point(sequence, step, 1), false);
 }

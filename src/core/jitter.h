@@ -17,6 +17,12 @@ double radical_inverse(unsigned base, unsigned index);
 Vec2 halton_point(unsigned index);
 Vec2 sobol_point(unsigned index);
 
+// The sequence's point `step` frames into its cycle of indices, which starts at `first_index`.
+Vec2 jitter_point(JitterSequence sequence, int64_t step, unsigned first_index);
+
+// A point as an offset about 0: less 0.5 or, if it wraps, less 1 where it is 0.5 or more.
+Vec2 jitter_centred(Vec2 point, bool wraps);
+
 // The jitter of a frame `step` frames after (or before) the one that has index 1: the sequence's
 // point, minus 0.5.
 Vec2 jitter_at(JitterSequence sequence, int64_t step);

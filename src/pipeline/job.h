@@ -2,27 +2,18 @@
 #pragma once
 
 #include "core/cpu.h"
-#include "core/jitter.h"
 #include "io/output_params.h"
-#include "pipeline/plan.h"
+#include "pipeline/listener.h"
 #include "resolve/params.h"
-
-typedef struct {
-    bool from_attribute;     // each frame's own; otherwise the sequence
-    JitterSequence sequence; // JITTER_NONE resolves without knowing the jitter
-    int frame_offset;        // the folder's first frame has the sequence's index 1 + this
-    float scale;             // a factor on the jitter, from either source
-} JitterChoice;
 
 // Plain data. The strings are borrowed.
 typedef struct {
-    const char *input, *output; // patterns (pattern.h)
-    FrameRange frames;          // to write; empty means from the folder's first to its last
-    FrameRange cuts;            // each of these frames starts a new shot
-    int preroll;                // or PREROLL_ALL; more is slower, and nearer to a whole run
-    JitterChoice jitter;
+    InputParams input;  // its `frames` are those to write
+    const char *output; // a pattern (pattern.h)
+    int preroll;        // or PREROLL_ALL; more is slower, and nearer to a whole run
     ResolveParams resolve;
     OutputParams output_params; // its format is ignored: the output's extension decides
+    bool copies_layers;         // the colour file's other channels go to the output untouched
     CpuTier tier;               // the CPU must support it
     int threads;                // at least 1
     const char *settings;       // for the attribute taaResolve/settings; NULL leaves it out
@@ -32,21 +23,8 @@ typedef struct {
 // Everything but the patterns and the settings, with this machine's best tier and all its cores.
 Job job_defaults(void);
 
-typedef struct {
-    int frame;
-    const char *path; // the file that is now whole; NULL for a frame of pre-roll
-    int done, total;  // frames resolved, pre-roll included; `done` rises by one to `total`
-} JobProgress;
-
-typedef enum { JOB_NOTE, JOB_WARNING } JobMessageKind;
-
-// Called only on the thread that runs the job. Any may be NULL. Strings last only for the call.
-typedef struct {
-    void (*started)(void *context, int total); // the checks have passed
-    void (*frame_done)(void *context, const JobProgress *progress);
-    void (*message)(void *context, JobMessageKind kind, const char *text); // like an Error's
-    void *context;
-} JobListener;
+// How many frames to read, and to write, at once: one in use, and the rest on the move.
+int job_buffer_count(const Job *job);
 
 // Misuse and missing frames are found before any work. After a failure at one frame, every
 // earlier frame is written whole, and no partial file is left.

@@ -14,43 +14,61 @@ typedef struct {
 struct ReadAhead {
     Pool *pool;
     FrameReader *reader;
-    const Pattern *pattern;
-    const Plan *plan;
-    ReadScope scope;
+    const Shot *shot;
+    ReadParams params;
     int started, taken;
     int depth;
     ReadSlot slots[];
 };
 
+void input_frame_free(InputFrame *input)
+{
+    frame_free(&input->frame);
+    metadata_free(&input->metadata);
+    frame_info_free(&input->info);
+}
+
+bool read_ahead_read(const ReadAhead *ahead, InputFrame *input, Error *error)
+{
+    const Sequence *files = ahead->shot->files;
+    const char *own_paths[FILES_COUNT];
+    for (int i = 0; i < FILES_COUNT; i++) {
+        const bool has_own = files[i].count > 0;
+        input->paths[i] =
+            pattern_path(&files[has_own ? i : FILES_COLOUR].pattern, input->step.frame);
+        own_paths[i] = has_own ? input->paths[i].text : NULL;
+    }
+    const FramePaths paths = {own_paths[FILES_COLOUR], own_paths[FILES_DEPTH],
+                              own_paths[FILES_VELOCITY]};
+    return frame_reader_read(ahead->reader, &paths, &ahead->params, &input->frame, &input->metadata,
+                             &input->info, error);
+}
+
 static void read_slot(void *context, int item, int thread)
 {
     (void)item, (void)thread;
     ReadSlot *slot = context;
-    InputFrame *input = &slot->input;
-    slot->succeeded =
-        frame_reader_read(slot->owner->reader, input->path.text, slot->owner->scope, &input->frame,
-                          &input->metadata, &input->repaired_count, &slot->error);
+    slot->succeeded = read_ahead_read(slot->owner, &slot->input, &slot->error);
 }
 
 static void start_next_read(ReadAhead *ahead)
 {
-    if (ahead->started == ahead->plan->step_count)
+    if (ahead->started == ahead->shot->plan.step_count)
         return;
     const int step = ahead->started++;
     ReadSlot *slot = &ahead->slots[step % ahead->depth];
     slot->owner = ahead;
-    slot->input.path = pattern_path(ahead->pattern, ahead->plan->steps[step].frame);
+    slot->input.step = ahead->shot->plan.steps[step];
     pool_start(ahead->pool, &slot->batch, 1, read_slot, slot);
 }
 
-ReadAhead *read_ahead_create(Pool *pool, CpuTier tier, const Pattern *pattern, const Plan *plan,
-                             ReadScope scope, int depth, Error *error)
+ReadAhead *read_ahead_create(Pool *pool, CpuTier tier, const Shot *shot, const ReadParams *params,
+                             int depth, Error *error)
 {
     ReadAhead *ahead = allocate(1, sizeof *ahead + (size_t)depth * sizeof(ReadSlot), error);
     if (!ahead)
         return NULL;
-    *ahead =
-        (ReadAhead){.pool = pool, .pattern = pattern, .plan = plan, .scope = scope, .depth = depth};
+    *ahead = (ReadAhead){.pool = pool, .shot = shot, .params = *params, .depth = depth};
     ahead->reader = frame_reader_create(pool, tier, error);
     if (!ahead->reader) {
         free(ahead);
@@ -68,8 +86,7 @@ void read_ahead_destroy(ReadAhead *ahead)
     for (int i = 0; i < ahead->depth; i++) {
         ReadSlot *slot = &ahead->slots[i];
         pool_wait(ahead->pool, &slot->batch);
-        frame_free(&slot->input.frame);
-        metadata_free(&slot->input.metadata);
+        input_frame_free(&slot->input);
     }
     frame_reader_destroy(ahead->reader);
     free(ahead);

@@ -1,22 +1,26 @@
-// Reads a plan's frames on the pool, ahead of their use, into a fixed ring of buffers.
+// Reads a shot's planned frames on the pool, ahead of their use, into a fixed ring of buffers.
 // Only the pool's owner calls it.
 #pragma once
 
 #include "io/frame_reader.h"
-#include "pipeline/plan.h"
+#include "pipeline/shot.h"
 
 typedef struct ReadAhead ReadAhead;
 
+// Zeroed is empty and valid.
 typedef struct {
-    Path path;
+    PlanStep step;
+    Path paths[FILES_COUNT]; // the file that each pass was read from
     Frame frame;
     Metadata metadata;
-    int64_t repaired_count; // of values that were NaN or infinite
+    FrameInfo info;
 } InputFrame;
 
-// Starts on the first `depth` frames. It borrows the pool, the pattern and the plan.
-ReadAhead *read_ahead_create(Pool *pool, CpuTier tier, const Pattern *pattern, const Plan *plan,
-                             ReadScope scope, int depth, Error *error);
+void input_frame_free(InputFrame *input);
+
+// Starts on the first `depth` frames. It borrows the pool and the shot.
+ReadAhead *read_ahead_create(Pool *pool, CpuTier tier, const Shot *shot, const ReadParams *params,
+                             int depth, Error *error);
 // Waits for the reads under way. NULL is allowed.
 void read_ahead_destroy(ReadAhead *ahead);
 
@@ -25,3 +29,6 @@ void read_ahead_destroy(ReadAhead *ahead);
 InputFrame *read_ahead_take(ReadAhead *ahead, Error *error);
 // Gives back the oldest frame held, and starts another read into its buffers.
 void read_ahead_release(ReadAhead *ahead);
+
+// Reads the frame that `input->step` names at once, into the caller's buffers, and in any order.
+bool read_ahead_read(const ReadAhead *ahead, InputFrame *input, Error *error);

@@ -147,3 +147,16 @@ RangeText sequence_range_text(const Sequence *sequence)
     }
     return range;
 }
+
+bool sequence_fail_missing(const Sequence *sequence, int frame, const char *remedy, Error *error)
+{
+    const Path path = pattern_path(&sequence->pattern, frame);
+    const RangeText held = sequence_range_text(sequence);
+    if (!pattern_is_numbered(&sequence->pattern))
+        return error_misuse(error,
+                            "%s is a single file, which has no frame %d; leave out --frames, or "
+                            "give a pattern such as name.%%04d.exr",
+                            path.text, frame);
+    return error_fail(error, "%s is missing (the folder holds frames %s); render it, or %s",
+                      path.text, held.text, remedy);
+}

@@ -24,3 +24,6 @@ typedef struct {
 
 // The frames as a range that a user could type, such as "1-3,5-99x2"; a long one ends in "...".
 RangeText sequence_range_text(const Sequence *sequence);
+
+// Is false, with a message that names the frame's file and ends in "render it, or " and the remedy.
+bool sequence_fail_missing(const Sequence *sequence, int frame, const char *remedy, Error *error);

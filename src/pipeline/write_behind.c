@@ -29,9 +29,12 @@ static void write_slot(void *context, int item, int thread)
 {
     (void)item, (void)thread;
     WriteSlot *slot = context;
+    const OutputFrame *output = &slot->output;
+    const OutputExtras extras = {.copy_from =
+                                     output->copy_from.text[0] ? output->copy_from.text : NULL};
     slot->succeeded =
-        image_writer_write(slot->writer, slot->path.text, &slot->output.picture.colour,
-                           &slot->output.metadata, slot->params, &slot->error);
+        image_writer_write_resolved(slot->writer, slot->path.text, &output->picture,
+                                    &output->metadata, &extras, slot->params, &slot->error);
 }
 
 // Waits for the oldest writes, until at most `pending` are left.

@@ -10,6 +10,7 @@ typedef struct WriteBehind WriteBehind;
 typedef struct {
     Resolved picture;
     Metadata metadata;
+    Path copy_from; // the file whose other channels are copied; empty for none
 } OutputFrame;
 
 // Told of each file that is whole, in order, from within the calls below.

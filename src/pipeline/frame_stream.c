@@ -1,0 +1,245 @@
+#include "pipeline/frame_stream.h"
+
+#include "io/velocity.h"
+#include "measure/cut.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+struct FrameStream {
+    Pool *pool;
+    const Shot *shot;
+    StreamParams params;
+    const JobListener *listener;
+    ReadAhead *reads;
+
+    int taken;
+    Window display_window; // of the first frame
+    PreviousFrame previous;
+    CutDetector *cuts; // NULL if none are to be detected
+
+    Fitter *fitter; // only while the first frames pass
+    InputParams fitted_params;
+    Source fitted_source;
+
+    unsigned warnings_said;
+    bool unknown_jitter_said;
+    int64_t repaired_count;
+    Path first_repaired;
+};
+
+static ReadScope read_scope(const Shot *shot, const StreamParams *params)
+{
+    if (!params->needs_geometry)
+        return READ_COLOUR;
+    return shot->params.jitter.origin == JITTER_FROM_ATTRIBUTE ? READ_GEOMETRY
+                                                               : READ_GEOMETRY_WITHOUT_JITTER;
+}
+
+FrameStream *frame_stream_create(Pool *pool, CpuTier tier, const Shot *shot,
+                                 const StreamParams *params, const JobListener *listener,
+                                 Error *error)
+{
+    FrameStream *stream = allocate(1, sizeof *stream, error);
+    if (!stream)
+        return NULL;
+    *stream = (FrameStream){.pool = pool, .shot = shot, .params = *params, .listener = listener};
+    const ReadParams read = {.scope = read_scope(shot, params),
+                             .source = &shot->params.source,
+                             .extras = params->extras};
+    stream->reads = read_ahead_create(pool, tier, shot, &read, params->depth, error);
+    bool ok = stream->reads != NULL;
+    if (ok && params->needs_geometry && shot->params.detect_cuts) {
+        stream->cuts = cut_detector_create(error);
+        ok = stream->cuts != NULL;
+    }
+    if (ok)
+        return stream;
+    frame_stream_destroy(stream);
+    return NULL;
+}
+
+void frame_stream_destroy(FrameStream *stream)
+{
+    if (!stream)
+        return;
+    read_ahead_destroy(stream->reads);
+    cut_detector_destroy(stream->cuts);
+    fitter_destroy(stream->fitter);
+    free(stream);
+}
+
+InputParams frame_stream_params_used(const FrameStream *stream, const InputFrame *input)
+{
+    InputParams used = input_completed(&stream->shot->params, stream->shot->params.source.source);
+    used.source.conventions = input->info.conventions;
+    return used;
+}
+
+static bool check_size(FrameStream *stream, const InputFrame *input, Error *error)
+{
+    const Window window = metadata_display_window(&input->metadata, input->frame.colour.window);
+    if (stream->taken == 0)
+        stream->display_window = window;
+    const Window first = stream->display_window;
+    if (window.width == first.width && window.height == first.height)
+        return true;
+    return error_fail(error,
+                      "%s: its size is %dx%d, but that of frame %d is %dx%d; render it again, or "
+                      "resolve each size by itself with --frames and --cut",
+                      input->paths[FILES_COLOUR].text, window.width, window.height,
+                      stream->shot->plan.steps[0].frame, first.width, first.height);
+}
+
+static void pass_on_warnings(FrameStream *stream, const InputFrame *input)
+{
+    if (stream->repaired_count == 0)
+        stream->first_repaired = input->paths[FILES_COLOUR];
+    stream->repaired_count += input->info.repaired_count;
+
+    for (int warning = 0; warning < WARNING_COUNT; warning++)
+        if (input->info.warnings & ~stream->warnings_said & 1U << warning)
+            listener_say(stream->listener, JOB_WARNING, "%s: %s", input->paths[FILES_VELOCITY].text,
+                         read_warning_texts[warning]);
+    stream->warnings_said |= input->info.warnings;
+}
+
+static void choose_jitter(FrameStream *stream, InputFrame *input)
+{
+    shot_choose_jitter(stream->shot, input->step.frame, &input->frame);
+    if (input->frame.jitter_known || stream->unknown_jitter_said ||
+        stream->shot->params.jitter.origin != JITTER_FROM_ATTRIBUTE)
+        return;
+    stream->unknown_jitter_said = true;
+    const bool in_vectors = input->info.velocity_has_jitter;
+    listener_say(stream->listener, in_vectors ? JOB_WARNING : JOB_NOTE,
+                 "%s has no jitter attribute, so its jitter is taken as unknown%s; for a sharper "
+                 "result, name the renderer's sequence or list with --jitter",
+                 input->paths[FILES_COLOUR].text, in_vectors ? " and stays in its velocity" : "");
+}
+
+// A run that starts within a shot has not read the frame before, whose camera and jitter went into
+// this frame's velocity.
+static bool recall_previous(FrameStream *stream, const InputFrame *input, Error *error)
+{
+    const int number = input->step.frame - 1;
+    const bool is_needed =
+        input->info.velocity_origin != VELOCITY_STORED || input->info.velocity_has_jitter;
+    if (!is_needed || !shot_has_frame(stream->shot, number))
+        return true;
+    InputFrame before = {.step = {.frame = number}};
+    const bool ok = read_ahead_read(stream->reads, &before, error);
+    if (ok) {
+        shot_choose_jitter(stream->shot, number, &before.frame);
+        stream->previous = (PreviousFrame){
+            .exists = true, .jitter_px = before.frame.jitter_px, .camera = before.info.camera};
+    }
+    input_frame_free(&before);
+    return ok;
+}
+
+static bool complete_velocity(FrameStream *stream, InputFrame *input, Error *error)
+{
+    if (velocity_complete(stream->pool, &input->frame, &input->info, &stream->previous, error))
+        return true;
+    error_prefix(error, "%s", input->paths[FILES_COLOUR].text);
+    return false;
+}
+
+static bool detect_cut(FrameStream *stream, InputFrame *input, Error *error)
+{
+    if (input->frame.starts_shot)
+        cut_detector_forget(stream->cuts);
+    if (!cut_detector_next(stream->cuts, &input->frame))
+        return true;
+    input->frame.starts_shot = true;
+    listener_say(stream->listener, JOB_NOTE,
+                 "detected a cut at frame %d, so history starts afresh there; if the shot goes on, "
+                 "use --no-detect-cuts",
+                 input->step.frame);
+    if (input->info.velocity_origin == VELOCITY_STORED || input->info.velocity_has_jitter)
+        return true;
+    // The leap from one shot's camera to another's is no motion.
+    stream->previous = (PreviousFrame){0};
+    return complete_velocity(stream, input, error);
+}
+
+static bool link_to_previous(FrameStream *stream, InputFrame *input, Error *error)
+{
+    const bool is_cut = shot_declares_cut(stream->shot, input->step.frame);
+    input->frame.starts_shot = input->step.starts_shot || is_cut;
+    if (input->frame.starts_shot)
+        stream->previous = (PreviousFrame){0};
+    if (input->frame.starts_shot && !is_cut && !recall_previous(stream, input, error))
+        return false;
+    return complete_velocity(stream, input, error) &&
+           (!stream->cuts || detect_cut(stream, input, error));
+}
+
+static void conclude_check(FrameStream *stream)
+{
+    const Fit fit = fitter_fit(stream->fitter);
+    fitter_destroy(stream->fitter);
+    stream->fitter = NULL;
+
+    const JobListener *listener = stream->listener;
+    InputParams better = stream->fitted_params;
+    if (input_adopt_fit(&better, &fit) && listener->misfit)
+        listener->misfit(listener->context, &stream->fitted_params, &better);
+    if (fit.velocity.verdict < VERDICT_LIKELY && source_is_unsure(stream->fitted_source))
+        listener_say(listener, JOB_NOTE,
+                     "part of what is assumed of %s's velocity is unsure, and the first frames do "
+                     "not confirm it; check it with --inspect",
+                     source_names[stream->fitted_source]);
+}
+
+static bool check_conventions(FrameStream *stream, const InputFrame *input, Error *error)
+{
+    if (stream->taken == 0 && stream->params.checks_conventions) {
+        stream->fitted_params = frame_stream_params_used(stream, input);
+        stream->fitted_source = input->info.source;
+        stream->fitter =
+            fitter_create(FIT_QUICK, &input->info.conventions, stream->display_window, error);
+        if (!stream->fitter)
+            return false;
+    }
+    if (!stream->fitter)
+        return true;
+    if (!fitter_add(stream->fitter, &input->frame, shot_step(stream->shot, input->step.frame),
+                    error))
+        return false;
+    if (fitter_is_full(stream->fitter))
+        conclude_check(stream);
+    return true;
+}
+
+const InputFrame *frame_stream_next(FrameStream *stream, Error *error)
+{
+    InputFrame *input = read_ahead_take(stream->reads, error);
+    if (!input || !check_size(stream, input, error))
+        return NULL;
+    pass_on_warnings(stream, input);
+    if (stream->params.needs_geometry) {
+        choose_jitter(stream, input);
+        if (!link_to_previous(stream, input, error) || !check_conventions(stream, input, error))
+            return NULL;
+    }
+    stream->taken++;
+    return input;
+}
+
+void frame_stream_release(FrameStream *stream)
+{
+    read_ahead_release(stream->reads);
+}
+
+void frame_stream_finish(FrameStream *stream)
+{
+    if (stream->fitter)
+        conclude_check(stream);
+    if (stream->repaired_count > 0)
+        listener_say(stream->listener, JOB_WARNING,
+                     "replaced %" PRId64 " NaN or infinite value%s, starting in %s",
+                     stream->repaired_count, stream->repaired_count == 1 ? "" : "s",
+                     stream->first_repaired.text);
+}

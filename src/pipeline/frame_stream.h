@@ -1,0 +1,35 @@
+// A shot's planned frames, one after another, finished: in the native convention, of one size, with
+// the chosen jitter, and marked where a shot starts. It does every step that needs the frames in
+// order, and tells the listener what is wrong with them, each thing once.
+// Only the pool's owner calls it.
+#pragma once
+
+#include "pipeline/listener.h"
+#include "pipeline/read_ahead.h"
+
+typedef struct FrameStream FrameStream;
+
+typedef struct {
+    bool needs_geometry;     // otherwise only colour is read, and each frame stands alone
+    unsigned extras;         // the EXTRA_ bits worth reading
+    bool checks_conventions; // fits them to the first few frames, for the listener's `misfit`
+    int depth;               // buffers: as many as the caller holds at once, and more to read ahead
+} StreamParams;
+
+// It borrows the pool, the shot and the listener.
+FrameStream *frame_stream_create(Pool *pool, CpuTier tier, const Shot *shot,
+                                 const StreamParams *params, const JobListener *listener,
+                                 Error *error);
+// NULL is allowed.
+void frame_stream_destroy(FrameStream *stream);
+
+// Once for each step of the plan. The frame is valid until it is released. NULL on failure.
+const InputFrame *frame_stream_next(FrameStream *stream, Error *error);
+// Gives back the oldest frame held.
+void frame_stream_release(FrameStream *stream);
+
+// Says what only the end can tell. Call it once, however the run has ended.
+void frame_stream_finish(FrameStream *stream);
+
+// The complete parameters that this frame was read with.
+InputParams frame_stream_params_used(const FrameStream *stream, const InputFrame *input);

@@ -1,0 +1,57 @@
+#include "pipeline/input_params.h"
+
+InputParams input_defaults(void)
+{
+    return (InputParams){
+        .detect_cuts = true,
+        .gaps = GAPS_FAIL,
+        .jitter = {.origin = JITTER_FROM_ATTRIBUTE, .sequence = {JITTER_NONE, 1}, .scale = {1, 1}},
+        .source = source_defaults,
+    };
+}
+
+static Toggle toggle_of(bool on)
+{
+    return on ? TOGGLE_ON : TOGGLE_OFF;
+}
+
+InputParams input_completed(const InputParams *given, Source source)
+{
+    InputParams params = *given;
+    params.source.conventions = conventions_complete(&given->source.conventions, source);
+    if (params.jitter.from_zero == TOGGLE_AUTO)
+        params.jitter.from_zero = toggle_of(source == SOURCE_FALCOR);
+    if (params.jitter.wraps == TOGGLE_AUTO)
+        params.jitter.wraps = toggle_of(source == SOURCE_FALCOR);
+    return params;
+}
+
+static void adopt_jitter(JitterChoice *choice, const JitterFit *fit)
+{
+    if (fit->kind == JITTER_FIT_RESCALED) {
+        choice->scale.x *= fit->scale.x;
+        choice->scale.y *= fit->scale.y;
+    } else if (fit->kind == JITTER_FIT_SEQUENCE) {
+        *choice = (JitterChoice){
+            .origin = JITTER_FROM_SEQUENCE,
+            .sequence = fit->sequence,
+            .scale = fit->scale,
+            .frame_offset = fit->offset,
+            .from_zero = TOGGLE_OFF,
+            .wraps = toggle_of(fit->wraps),
+        };
+    }
+}
+
+bool input_adopt_fit(InputParams *params, const Fit *fit)
+{
+    if (fit->velocity.differs)
+        params->source.conventions = fit->velocity.conventions;
+    adopt_jitter(&params->jitter, &fit->jitter);
+    return fit->velocity.differs || fit->jitter.kind != JITTER_FIT_AS_GIVEN;
+}
+
+bool jitter_choice_is_cyclic(const JitterChoice *choice)
+{
+    return choice->origin == JITTER_FROM_SEQUENCE && choice->sequence.kind != JITTER_NONE;
+}

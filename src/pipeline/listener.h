@@ -1,0 +1,25 @@
+// How a run tells its caller what happens.
+#pragma once
+
+#include "pipeline/input_params.h"
+
+typedef struct {
+    int frame;
+    const char *path; // the file that is now whole; NULL for a frame of pre-roll
+    int done, total;  // frames resolved, pre-roll included; `done` rises by one to `total`
+} JobProgress;
+
+typedef enum { JOB_NOTE, JOB_WARNING } JobMessageKind;
+
+// Called only on the thread that runs the job. Any may be NULL. Arguments last only for the call.
+typedef struct {
+    void (*started)(void *context, int total); // the checks have passed
+    void (*frame_done)(void *context, const JobProgress *progress);
+    void (*message)(void *context, JobMessageKind kind, const char *text); // like an Error's
+    // The pictures fit other parameters than those in use, which stay in use. Both are complete.
+    void (*misfit)(void *context, const InputParams *used, const InputParams *better);
+    void *context;
+} JobListener;
+
+void listener_say(const JobListener *listener, JobMessageKind kind, const char *format, ...)
+    PRINTF_LIKE(3);
