@@ -1,16 +1,22 @@
 option(TAA_LIBDEFLATE "Read ZIP chunks with libdeflate, where it is found, instead of zlib" ON)
 option(TAA_ISAL "Write ZIP chunks with ISA-L, where it is found, instead of zlib" ON)
+option(TAA_DWA_FALLBACK "Read DWAA and DWAB with OpenEXR's C++ library, where its Core cannot" ON)
 
 find_package(OpenEXR 3.1 CONFIG REQUIRED)
 find_package(PNG REQUIRED)
 find_package(ZLIB REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
 
 add_library(taa_io STATIC
-    atomic_file.c buffer.c exr_attributes.c exr_core.c exr_decoder.c exr_encoder.c exr_input.c
-    first_error.c frame_reader.c image_writer.c metadata.c output_params.c png_encoder.c repair.c
-    row_kernels.c zip_codec.c)
+    atomic_file.c buffer.c conventions.c exr_attributes.c exr_core.c exr_decoder.c exr_encoder.c
+    exr_input.c file_description.c first_error.c frame_info.c frame_layout.c frame_reader.c
+    image_writer.c jitter_file.c layer_copier.c layer_index.c metadata.c output_params.c
+    pass_finder.c png_encoder.c repair.c reprojection.c row_kernels.c text_file.c velocity.c
+    zip_codec.c)
 taa_add_kernels(taa_io kernels/rows.c)
-target_link_libraries(taa_io PUBLIC taa_core PRIVATE OpenEXR::OpenEXRCore PNG::PNG ZLIB::ZLIB)
+target_link_libraries(taa_io PUBLIC taa_core
+    PRIVATE OpenEXR::OpenEXRCore PNG::PNG ZLIB::ZLIB PkgConfig::JANSSON)
 
 # Links a faster stand-in for zlib and defines HAVE_<name>, if it is wanted and installed.
 function(taa_use_codec name header library package)
@@ -30,3 +36,26 @@ endfunction()
 
 taa_use_codec(LIBDEFLATE libdeflate.h deflate libdeflate-dev)
 taa_use_codec(ISAL isa-l/igzip_lib.h isal libisal-dev)
+
+set(have_dwa_fallback 0)
+if(TAA_DWA_FALLBACK AND (OpenEXR_VERSION VERSION_LESS 3.1.13 OR
+        (OpenEXR_VERSION VERSION_GREATER_EQUAL 3.2 AND OpenEXR_VERSION VERSION_LESS 3.2.4)))
+    include(CheckLanguage)
+    check_language(CXX)
+    if(CMAKE_CXX_COMPILER)
+        enable_language(CXX)
+        set(have_dwa_fallback 1)
+        add_library(taa_dwa STATIC dwa_fallback.cpp)
+        target_link_libraries(taa_dwa PRIVATE OpenEXR::OpenEXR)
+        # It is linked as a plain file, so that the programs stay C and need no C++ linker. The C++
+        # compiler may be of another make, whose sanitizers would not match.
+        target_compile_options(taa_dwa PRIVATE -fno-sanitize=all)
+        set(cxx_runtime ${CMAKE_CXX_IMPLICIT_LINK_LIBRARIES})
+        list(FILTER cxx_runtime INCLUDE REGEX "c[+][+]")
+        add_dependencies(taa_io taa_dwa)
+        target_link_libraries(taa_io PRIVATE $<TARGET_FILE:taa_dwa> OpenEXR::OpenEXR ${cxx_runtime})
+    else()
+        message(STATUS "No C++ compiler was found: DWAA and DWAB input will be refused")
+    endif()
+endif()
+target_compile_definitions(taa_io PRIVATE HAVE_DWA_FALLBACK=${have_dwa_fallback})

@@ -142,21 +142,21 @@ bool attributes_from_header(exr_const_context_t context, int part, Metadata *met
     return true;
 }
 
-static exr_result_t put_fixed(exr_context_t context, const Attribute *attribute,
+static exr_result_t put_fixed(exr_context_t context, int part, const Attribute *attribute,
                               const FixedType *type)
 {
     if (attribute->value_bytes != type->bytes)
         return EXR_ERR_ATTR_SIZE_MISMATCH;
     exr_attribute_t *slot = NULL;
     const exr_result_t result =
-        exr_attr_declare_by_type(context, 0, attribute->name, type->name, &slot);
+        exr_attr_declare_by_type(context, part, attribute->name, type->name, &slot);
     if (result == EXR_ERR_SUCCESS)
         memcpy(type->is_inline ? &slot->uc : slot->rawptr, attribute->value, type->bytes);
     return result;
 }
 
 // Core takes C strings: in a copy of the value, each length is zeroed to end the string before it.
-static exr_result_t put_strings(exr_context_t context, const Attribute *attribute)
+static exr_result_t put_strings(exr_context_t context, int part, const Attribute *attribute)
 {
     const size_t bytes = attribute->value_bytes;
     char *text = malloc(bytes + 1);
@@ -171,47 +171,47 @@ static exr_result_t put_strings(exr_context_t context, const Attribute *attribut
             text[at] = '\0';
             strings[count++] = text + at + sizeof length;
         }
-        result = exr_attr_set_string_vector(context, 0, attribute->name, count, strings);
+        result = exr_attr_set_string_vector(context, part, attribute->name, count, strings);
     }
     free((void *)strings);
     free(text);
     return result;
 }
 
-static exr_result_t put_preview(exr_context_t context, const Attribute *attribute)
+static exr_result_t put_preview(exr_context_t context, int part, const Attribute *attribute)
 {
     const uint32_t *size = attribute->value;
     const exr_attr_preview_t preview = {
         .width = size[0], .height = size[1], .rgba = (const uint8_t *)(size + 2)};
-    return exr_attr_set_preview(context, 0, attribute->name, &preview);
+    return exr_attr_set_preview(context, part, attribute->name, &preview);
 }
 
-static exr_result_t put_attribute(exr_context_t context, const Attribute *attribute)
+static exr_result_t put_attribute(exr_context_t context, int part, const Attribute *attribute)
 {
     const char *name = attribute->name, *type = attribute->type;
     const int32_t bytes = (int32_t)attribute->value_bytes;
     const FixedType *fixed = find_fixed_type(type);
     if (fixed)
-        return put_fixed(context, attribute, fixed);
+        return put_fixed(context, part, attribute, fixed);
     if (strcmp(type, "string") == 0)
-        return exr_attr_set_string(context, 0, name, attribute->value);
+        return exr_attr_set_string(context, part, name, attribute->value);
     if (strcmp(type, "stringvector") == 0)
-        return put_strings(context, attribute);
+        return put_strings(context, part, attribute);
     if (strcmp(type, "preview") == 0)
-        return put_preview(context, attribute);
+        return put_preview(context, part, attribute);
     if (bytes == 0) // Core cannot store an empty value of the remaining types
         return EXR_ERR_SUCCESS;
     if (strcmp(type, "floatvector") == 0)
-        return exr_attr_set_float_vector(context, 0, name, bytes / (int32_t)sizeof(float),
+        return exr_attr_set_float_vector(context, part, name, bytes / (int32_t)sizeof(float),
                                          attribute->value);
-    return exr_attr_set_user(context, 0, name, type, bytes, attribute->value);
+    return exr_attr_set_user(context, part, name, type, bytes, attribute->value);
 }
 
-bool attributes_to_header(exr_context_t context, const Metadata *metadata, Error *error)
+bool attributes_to_header(exr_context_t context, int part, const Metadata *metadata, Error *error)
 {
     for (int i = 0; i < metadata->attribute_count; i++) {
         const Attribute *attribute = &metadata->attributes[i];
-        if (!core_check_write(put_attribute(context, attribute), error)) {
+        if (!core_check_write(put_attribute(context, part, attribute), error)) {
             error_prefix(error, "attribute %s", attribute->name);
             return false;
         }

@@ -10,5 +10,5 @@
 bool attributes_from_header(exr_const_context_t context, int part, Metadata *metadata,
                             Error *error);
 
-// Adds the metadata's to part 0, overriding the defaults of required ones.
-bool attributes_to_header(exr_context_t context, const Metadata *metadata, Error *error);
+// Adds the metadata's to a part, overriding the defaults of required ones.
+bool attributes_to_header(exr_context_t context, int part, const Metadata *metadata, Error *error);

@@ -3,6 +3,7 @@
 #include "io/exr_decoder.h"
 
 #include "io/buffer.h"
+#include "io/dwa_fallback.h"
 #include "io/exr_core.h"
 #include "io/first_error.h"
 #include "io/row_kernels.h"
@@ -29,6 +30,7 @@ struct ExrDecoder {
 typedef struct {
     ExrDecoder *decoder;
     const ExrSelection *selection;
+    const char *path;
     exr_const_context_t context;
     const ExrPart *part;
     int part_index;
@@ -73,28 +75,45 @@ static size_t pixel_bytes(const ExrPart *part, int end)
     return bytes;
 }
 
-static void convert_samples(const RowKernels *kernels, float *floats, const uint8_t *samples,
-                            SampleType type, int count)
+// A float holds whole numbers only up to 2^24. Larger ones lend it their bits instead, except that
+// an exponent which would not compare as a number is changed.
+static float label_of(uint32_t value)
 {
-    if (type == SAMPLE_HALF) {
-        kernels->widen_halves(floats, samples, count);
-    } else if (type == SAMPLE_FLOAT) {
-        memcpy(floats, samples, (size_t)count * sizeof(float));
+    if (value < 1U << 24)
+        return (float)value;
+    const uint32_t exponent = value >> 23 & 0xff;
+    const uint32_t bits = exponent == 0 || exponent == 0xff ? value ^ 1U << 29 : value;
+    float label;
+    memcpy(&label, &bits, sizeof label);
+    return label;
+}
+
+static void convert_samples(const RowKernels *kernels, void *row, const uint8_t *samples,
+                            SampleType type, SampleUse use, int count)
+{
+    if (type == SAMPLE_FLOAT || use == SAMPLES_AS_BITS) {
+        memcpy(row, samples, count * sample_bytes(type));
+    } else if (type == SAMPLE_HALF) {
+        kernels->widen_halves(row, samples, count);
     } else {
+        float *floats = row;
         for (int x = 0; x < count; x++) {
             uint32_t value;
             memcpy(&value, samples + x * sizeof value, sizeof value);
-            floats[x] = (float)value;
+            floats[x] = use == SAMPLES_AS_LABELS ? label_of(value) : (float)value;
         }
     }
 }
 
-// Zeroes all of a row but the `width` pixels from `x`, and hands it over.
+// Fills all of a row but the `width` pixels from `x`, and hands it over.
 static void finish_row(const ExrSelection *selection, int request, int y, int x, int width)
 {
     float *row = plane_row(selection->requests[request].plane, y);
-    memset(row, 0, (size_t)x * sizeof(float));
-    memset(row + x + width, 0, (size_t)(selection->window.width - x - width) * sizeof(float));
+    const float outside = selection->requests[request].outside;
+    for (int left = 0; left < x; left++)
+        row[left] = outside;
+    for (int right = x + width; right < selection->window.width; right++)
+        row[right] = outside;
     if (selection->row_done)
         selection->row_done(selection->context, request, y);
 }
@@ -108,14 +127,17 @@ static void unpack_chunk(const Chunk *chunk, const uint8_t *raw)
     const size_t row_bytes = area.width * pixel_bytes(job->part, job->part->channel_count);
     for (int r = 0; r < job->selection->request_count; r++) {
         const ExrRequest *request = &job->selection->requests[r];
-        if (request->part != job->part_index)
+        if (request->source.part != job->part_index)
             continue;
-        const SampleType type = job->part->channels[request->channel].type;
-        const uint8_t *samples = raw + area.width * pixel_bytes(job->part, request->channel) +
+        const SampleType type = job->part->channels[request->source.channel].type;
+        const uint8_t *samples = raw +
+                                 area.width * pixel_bytes(job->part, request->source.channel) +
                                  (wanted.x - area.x) * sample_bytes(type);
+        const size_t stride = request->use == SAMPLES_AS_BITS ? sample_bytes(type) : sizeof(float);
         for (int y = wanted.y; y < wanted.y + wanted.height; y++) {
-            convert_samples(job->decoder->kernels, plane_row(request->plane, y) + wanted.x,
-                            samples + (y - area.y) * row_bytes, type, wanted.width);
+            uint8_t *row = (uint8_t *)plane_row(request->plane, y);
+            convert_samples(job->decoder->kernels, row + wanted.x * stride,
+                            samples + (y - area.y) * row_bytes, type, request->use, wanted.width);
             if (ends_rows)
                 finish_row(job->selection, r, y, job->covered.x, job->covered.width);
         }
@@ -203,6 +225,34 @@ static bool decode_chunk(const Job *job, int column, int row, Scratch *scratch, 
     return decode_with_core(&chunk, error);
 }
 
+// All the chunks of some rows, as if they were one.
+static bool decode_with_fallback(const Job *job, int first_row, int end_row, Scratch *scratch,
+                                 Error *error)
+{
+    const ExrPart *part = job->part;
+    const int top = first_row * part->chunk_height;
+    const int height = min_int(end_row * part->chunk_height, job->data.height) - top;
+    const Chunk chunk = {.job = job,
+                         .area = {job->data.x, job->data.y + top, job->data.width, height}};
+    const size_t row_bytes = job->data.width * pixel_bytes(part, part->channel_count);
+    if (!buffer_reserve(&scratch->raw, height * row_bytes, error))
+        return false;
+    char reason[512] = "this build has no decoder";
+#if HAVE_DWA_FALLBACK
+    if (dwa_read_rows(job->path, job->part_index, top, height, scratch->raw.bytes, row_bytes,
+                      reason, sizeof reason)) {
+        unpack_chunk(&chunk, scratch->raw.bytes);
+        return true;
+    }
+#else
+    (void)chunk;
+#endif
+    return error_fail(error,
+                      "the DWA data cannot be decoded (%s); if the file is truncated or damaged, "
+                      "render or copy it again",
+                      reason);
+}
+
 // Tiles go from left to right, so the last of them completes its rows.
 static void decode_band(void *context, int band, int thread)
 {
@@ -212,6 +262,12 @@ static void decode_band(void *context, int band, int thread)
     const int first_row = job->first_chunk_row + band * job->chunk_rows_per_band;
     const int end_row = min_int(first_row + job->chunk_rows_per_band, job->end_chunk_row);
     Error error;
+    if (exr_part_needs_dwa_fallback(job->part)) {
+        if (!first_error_happened(&job->failure) &&
+            !decode_with_fallback(job, first_row, end_row, &job->decoder->scratch[thread], &error))
+            first_error_report(&job->failure, &error);
+        return;
+    }
     for (int row = first_row; row < end_row; row++) {
         for (int column = left / chunk_width; column < end_column; column++) {
             if (first_error_happened(&job->failure))
@@ -226,7 +282,7 @@ static void finish_uncovered_rows(const Job *job)
 {
     const ExrSelection *selection = job->selection;
     for (int r = 0; r < selection->request_count; r++) {
-        if (selection->requests[r].part != job->part_index)
+        if (selection->requests[r].source.part != job->part_index)
             continue;
         for (int y = 0; y < selection->window.height; y++)
             if (y < job->covered.y || y >= job->covered.y + job->covered.height)
@@ -241,15 +297,17 @@ static bool decode_part(ExrDecoder *decoder, const ExrInput *input, int part_ind
     if (!exr_part_check(part, error))
         return false;
     const Window data = window_relative_to(part->data_window, selection->window);
+    const int band_rows = exr_part_needs_dwa_fallback(part) ? DWA_BAND_ROWS : EXR_BAND_ROWS;
     Job job = {
         .decoder = decoder,
         .selection = selection,
+        .path = input->path,
         .context = input->context,
         .part = part,
         .part_index = part_index,
         .data = data,
         .covered = window_overlap(data, window_relative_to(selection->window, selection->window)),
-        .chunk_rows_per_band = divide_up(EXR_BAND_ROWS, part->chunk_height),
+        .chunk_rows_per_band = divide_up(band_rows, part->chunk_height),
         .failure = {.error = error},
     };
     if (job.covered.height > 0) {
@@ -269,7 +327,7 @@ static bool decode_part(ExrDecoder *decoder, const ExrInput *input, int part_ind
 static bool uses_part(const ExrSelection *selection, int part)
 {
     for (int r = 0; r < selection->request_count; r++)
-        if (selection->requests[r].part == part)
+        if (selection->requests[r].source.part == part)
             return true;
     return false;
 }

@@ -8,9 +8,17 @@
 // It holds only scratch memory for each thread, so it serves any number of files at once.
 typedef struct ExrDecoder ExrDecoder;
 
+typedef enum {
+    SAMPLES_AS_NUMBERS,
+    SAMPLES_AS_LABELS, // large uints become floats that stay distinct, rather than near in value
+    SAMPLES_AS_BITS,   // each row starts with the file's bytes. The window must be the part's own
+} SampleUse;
+
 typedef struct {
-    int part, channel;  // indices into the ExrInput
+    ChannelRef source;
     const Plane *plane; // of the window's size
+    SampleUse use;
+    float outside; // the value where the part has no data
 } ExrRequest;
 
 // Called once for each row of each request, from any thread, as soon as the row is whole and so
@@ -18,7 +26,7 @@ typedef struct {
 typedef void ExrRowHook(void *context, int request, int y);
 
 typedef struct {
-    Window window; // of the file, that the planes show. Where a part has no data they get 0
+    Window window; // of the file, that the planes show
     const ExrRequest *requests;
     int request_count;
     ExrRowHook *row_done; // may be NULL

@@ -33,10 +33,11 @@ struct ExrEncoder {
 // The writing of one file.
 typedef struct {
     ExrEncoder *encoder;
-    const ExrPicture *picture;
-    const ExrOutputChannel *channels;
     AtomicFile *file;
     exr_context_t context;
+    int part; // the one being written, which the rest describes
+    const ExrPicture *picture;
+    const ExrOutputChannel *channels;
     size_t row_bytes;
     int chunk_height, chunk_count, chunks_per_band, chunks_per_wave;
     int wave_start; // the first chunk of the wave that is being compressed
@@ -93,12 +94,12 @@ static Chunk chunk_at(const Job *job, int index)
 }
 
 static void store_samples(const RowKernels *kernels, uint8_t *samples, const float *floats,
-                          SampleType type, int count)
+                          const ExrOutputChannel *channel, int count)
 {
-    if (type == SAMPLE_HALF) {
+    if (channel->type == SAMPLE_FLOAT || channel->holds_bits) {
+        memcpy(samples, floats, count * sample_bytes(channel->type));
+    } else if (channel->type == SAMPLE_HALF) {
         kernels->narrow_to_halves(samples, floats, count);
-    } else if (type == SAMPLE_FLOAT) {
-        memcpy(samples, floats, (size_t)count * sizeof(float));
     } else {
         for (int x = 0; x < count; x++) {
             const float value = floats[x] > 0 ? floats[x] : 0;
@@ -115,8 +116,7 @@ static void pack_chunk(const Chunk *chunk, uint8_t *raw)
     for (int y = chunk->top; y < chunk->top + chunk->height; y++) {
         for (int c = 0; c < job->picture->channel_count; c++) {
             const ExrOutputChannel *channel = &job->channels[c];
-            store_samples(job->encoder->kernels, raw, plane_row(channel->plane, y), channel->type,
-                          width);
+            store_samples(job->encoder->kernels, raw, plane_row(channel->plane, y), channel, width);
             raw += width * sample_bytes(channel->type);
         }
     }
@@ -159,7 +159,7 @@ static exr_result_t run_core_pipeline(Chunk *chunk, exr_encode_pipeline_t *pipel
     for (int c = 0; c < pipeline->channel_count; c++) // Core insists on it, but does not read it
         pipeline->channels[c].encode_from_ptr = chunk->stored;
     const exr_result_t result =
-        exr_encoding_choose_default_routines(chunk->job->context, 0, pipeline);
+        exr_encoding_choose_default_routines(chunk->job->context, chunk->job->part, pipeline);
     if (result != EXR_ERR_SUCCESS)
         return result;
     pipeline->encoding_user_data = chunk;
@@ -171,7 +171,7 @@ static exr_result_t run_core_pipeline(Chunk *chunk, exr_encode_pipeline_t *pipel
     pipeline->compressed_buffer = malloc(pipeline->compressed_alloc_size);
     if (!pipeline->compressed_buffer)
         return EXR_ERR_OUT_OF_MEMORY;
-    return exr_encoding_run(chunk->job->context, 0, pipeline);
+    return exr_encoding_run(chunk->job->context, chunk->job->part, pipeline);
 }
 
 static bool compress_with_core(Chunk *chunk, Error *error)
@@ -180,9 +180,9 @@ static bool compress_with_core(Chunk *chunk, Error *error)
     const int file_y = chunk->job->picture->window.y + chunk->top;
     exr_chunk_info_t info;
     exr_encode_pipeline_t pipeline = {0};
-    exr_result_t result = exr_write_scanline_chunk_info(context, 0, file_y, &info);
+    exr_result_t result = exr_write_scanline_chunk_info(context, chunk->job->part, file_y, &info);
     if (result == EXR_ERR_SUCCESS)
-        result = exr_encoding_initialize(context, 0, &info, &pipeline);
+        result = exr_encoding_initialize(context, chunk->job->part, &info, &pipeline);
     if (result == EXR_ERR_SUCCESS)
         result = run_core_pipeline(chunk, &pipeline);
     exr_encoding_destroy(context, &pipeline);
@@ -221,8 +221,9 @@ static void write_chunks(Job *job, int first, int end)
     Error error;
     for (int i = first; i < end && !first_error_happened(&job->failure); i++) {
         const Chunk chunk = chunk_at(job, i);
-        const exr_result_t result = exr_write_scanline_chunk(
-            job->context, 0, job->picture->window.y + chunk.top, chunk.stored, *chunk.stored_size);
+        const exr_result_t result =
+            exr_write_scanline_chunk(job->context, job->part, job->picture->window.y + chunk.top,
+                                     chunk.stored, *chunk.stored_size);
         if (!core_check_write(result, &error))
             first_error_report(&job->failure, &error);
     }
@@ -264,8 +265,10 @@ static bool sort_channels(Job *job, Error *error)
 static bool plan_waves(Job *job, Error *error)
 {
     ExrEncoder *encoder = job->encoder;
-    if (!core_check_write(exr_get_scanlines_per_chunk(job->context, 0, &job->chunk_height), error))
+    if (!core_check_write(exr_get_scanlines_per_chunk(job->context, job->part, &job->chunk_height),
+                          error))
         return false;
+    job->row_bytes = 0;
     for (int c = 0; c < job->picture->channel_count; c++)
         job->row_bytes += job->picture->window.width * sample_bytes(job->channels[c].type);
     job->chunk_count = divide_up(job->picture->window.height, job->chunk_height);
@@ -293,7 +296,7 @@ static exr_result_t declare_part(exr_context_t context, const ExrPicture *pictur
     int part = 0;
     exr_result_t result = exr_set_longname_support(context, 1);
     if (result == EXR_ERR_SUCCESS)
-        result = exr_add_part(context, NULL, EXR_STORAGE_SCANLINE, &part);
+        result = exr_add_part(context, picture->part_name, EXR_STORAGE_SCANLINE, &part);
     if (result == EXR_ERR_SUCCESS)
         result = exr_initialize_required_attr(context, part, &display, &data, 1, &screen_centre, 1,
                                               EXR_LINEORDER_INCREASING_Y,
@@ -319,29 +322,43 @@ static int64_t write_for_core(exr_const_context_t context, void *user_data, cons
     return -1;
 }
 
-static bool start_file(Job *job, Error *error)
+static bool start_file(Job *job, const ExrPicture *pictures, int count, Error *error)
 {
     exr_context_initializer_t initializer = core_initializer();
     initializer.user_data = job;
     initializer.write_fn = write_for_core;
     const exr_result_t started =
         exr_start_write(&job->context, job->file->path, EXR_WRITE_FILE_DIRECTLY, &initializer);
-    return core_check_write(started, error) &&
-           core_check_write(declare_part(job->context, job->picture), error) &&
-           attributes_to_header(job->context, job->picture->metadata, error) &&
-           core_check_write(exr_write_header(job->context), error);
+    if (!core_check_write(started, error))
+        return false;
+    for (int part = 0; part < count; part++)
+        if (!core_check_write(declare_part(job->context, &pictures[part]), error) ||
+            !attributes_to_header(job->context, part, pictures[part].metadata, error))
+            return false;
+    return core_check_write(exr_write_header(job->context), error);
+}
+
+bool exr_encoder_write_parts(ExrEncoder *encoder, AtomicFile *file, const ExrPicture *pictures,
+                             int count, Error *error)
+{
+    Job job = {.encoder = encoder, .file = file, .failure = {.error = error}};
+    Error cause; // counts only if no failed write has given a better one
+    if (!start_file(&job, pictures, count, &cause))
+        first_error_report(&job.failure, &cause);
+    for (; job.part < count && !first_error_happened(&job.failure); job.part++) {
+        job.picture = &pictures[job.part];
+        if (sort_channels(&job, &cause) && plan_waves(&job, &cause))
+            write_waves(&job);
+        else
+            first_error_report(&job.failure, &cause);
+    }
+    if (job.context && !core_check_write(exr_finish(&job.context), &cause))
+        first_error_report(&job.failure, &cause);
+    return !first_error_happened(&job.failure);
 }
 
 bool exr_encoder_write(ExrEncoder *encoder, AtomicFile *file, const ExrPicture *picture,
                        Error *error)
 {
-    Job job = {.encoder = encoder, .picture = picture, .file = file, .failure = {.error = error}};
-    Error cause; // counts only if no failed write has given a better one
-    if (sort_channels(&job, &cause) && start_file(&job, &cause) && plan_waves(&job, &cause))
-        write_waves(&job);
-    else
-        first_error_report(&job.failure, &cause);
-    if (job.context && !core_check_write(exr_finish(&job.context), &cause))
-        first_error_report(&job.failure, &cause);
-    return !first_error_happened(&job.failure);
+    return exr_encoder_write_parts(encoder, file, picture, 1, error);
 }

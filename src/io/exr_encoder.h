@@ -15,6 +15,7 @@ typedef struct {
     const char *name;
     SampleType type;    // half is clamped to +-65504; uint is rounded down and clamped
     const Plane *plane; // of the window's size
+    bool holds_bits;    // each row starts with samples of that type, to be stored as they are
 } ExrOutputChannel;
 
 typedef struct {
@@ -23,6 +24,7 @@ typedef struct {
     int channel_count;
     const Metadata *metadata; // for its display window and attributes
     Compression compression;
+    const char *part_name; // needed if the file has several
 } ExrPicture;
 
 // The pool must outlive the encoder.
@@ -33,3 +35,6 @@ void exr_encoder_destroy(ExrEncoder *encoder);
 // Into a file that the caller has just opened, and will close.
 bool exr_encoder_write(ExrEncoder *encoder, AtomicFile *file, const ExrPicture *picture,
                        Error *error);
+// The same with a part for each picture.
+bool exr_encoder_write_parts(ExrEncoder *encoder, AtomicFile *file, const ExrPicture *pictures,
+                             int count, Error *error);

@@ -75,12 +75,39 @@ static exr_result_t describe_chunks(exr_const_context_t context, int index, ExrP
     return exr_get_scanlines_per_chunk(context, index, &part->chunk_height);
 }
 
-static const char *part_name(exr_const_context_t context, int index)
+static const exr_attribute_t *find_attribute(exr_const_context_t context, int index,
+                                             const char *name, exr_attribute_type_t type)
 {
-    const exr_attribute_t *name = NULL;
-    const bool has_name = exr_get_attribute_by_name(context, index, "name", &name) == 0 &&
-                          name->type == EXR_ATTR_STRING && name->string->str;
-    return has_name ? name->string->str : "";
+    const exr_attribute_t *found = NULL;
+    const bool exists = exr_get_attribute_by_name(context, index, name, &found) == 0;
+    return exists && found->type == type ? found : NULL;
+}
+
+static const char *text_of(const exr_attr_string_t *string)
+{
+    return string->str ? string->str : "";
+}
+
+static const char *string_attribute(exr_const_context_t context, int index, const char *name)
+{
+    const exr_attribute_t *found = find_attribute(context, index, name, EXR_ATTR_STRING);
+    return found ? text_of(found->string) : "";
+}
+
+static bool describe_views(exr_const_context_t context, int index, ExrPart *part, Error *error)
+{
+    const exr_attribute_t *list =
+        find_attribute(context, index, "multiView", EXR_ATTR_STRING_VECTOR);
+    if (!list)
+        return true;
+    const int count = list->stringvector->n_strings;
+    part->multi_view = (const char **)allocate((size_t)count, sizeof *part->multi_view, error);
+    if (!part->multi_view)
+        return false;
+    part->multi_view_count = count;
+    for (int i = 0; i < count; i++)
+        part->multi_view[i] = text_of(&list->stringvector->strings[i]);
+    return true;
 }
 
 static bool describe_part(exr_const_context_t context, int index, ExrPart *part, Error *error)
@@ -94,7 +121,8 @@ static bool describe_part(exr_const_context_t context, int index, ExrPart *part,
         !core_check_read(exr_get_display_window(context, index, &display), error))
         return false;
     *part = (ExrPart){
-        .name = part_name(context, index),
+        .name = string_attribute(context, index, "name"),
+        .view = string_attribute(context, index, "view"),
         .data_window = window_of_box(data),
         .display_window = window_of_box(display),
         .compression = (int)compression,
@@ -102,6 +130,7 @@ static bool describe_part(exr_const_context_t context, int index, ExrPart *part,
         .is_tiled = storage == EXR_STORAGE_TILED,
     };
     return core_check_read(describe_chunks(context, index, part), error) &&
+           describe_views(context, index, part, error) &&
            describe_channels(context, index, part, error);
 }
 
@@ -110,19 +139,28 @@ static bool describe_parts(ExrInput *input, Error *error)
     int count = 0;
     if (!core_check_read(exr_get_count(input->context, &count), error))
         return false;
+    if (count > EXR_MAX_PARTS)
+        return error_fail(error, "%d parts are beyond the limit of %d; save fewer in each file",
+                          count, EXR_MAX_PARTS);
     input->parts = allocate((size_t)count, sizeof *input->parts, error);
     if (!input->parts)
         return false;
     input->part_count = count;
-    for (int i = 0; i < count; i++)
+    for (int i = 0; i < count; i++) {
         if (!describe_part(input->context, i, &input->parts[i], error))
             return false;
+        input->channel_count += input->parts[i].channel_count;
+        if (input->channel_count > EXR_MAX_CHANNELS)
+            return error_fail(error,
+                              "the channels are beyond the limit of %d; save fewer in each file",
+                              EXR_MAX_CHANNELS);
+    }
     return true;
 }
 
 bool exr_input_open(ExrInput *input, const char *path, Error *error)
 {
-    *input = (ExrInput){0};
+    *input = (ExrInput){.path = path};
     if (!check_is_exr(path, error))
         return false;
     exr_context_initializer_t initializer = core_initializer();
@@ -142,20 +180,46 @@ bool exr_input_open(ExrInput *input, const char *path, Error *error)
 
 void exr_input_close(ExrInput *input)
 {
-    for (int i = 0; i < input->part_count; i++)
+    for (int i = 0; i < input->part_count; i++) {
         free(input->parts[i].channels);
+        free((void *)input->parts[i].multi_view);
+    }
     free(input->parts);
     exr_context_t context = input->context;
     exr_finish(&context);
     *input = (ExrInput){0};
 }
 
-int exr_part_find_channel(const ExrPart *part, const char *name)
+bool exr_input_has_attribute(const ExrInput *input, const char *prefix)
 {
-    for (int c = 0; c < part->channel_count; c++)
-        if (strcmp(part->channels[c].name, name) == 0)
-            return c;
-    return -1;
+    for (int part = 0; part < input->part_count; part++) {
+        int32_t count = 0;
+        exr_get_attribute_count(input->context, part, &count);
+        for (int i = 0; i < count; i++) {
+            const exr_attribute_t *attribute = NULL;
+            if (exr_get_attribute_by_index(input->context, part, EXR_ATTR_LIST_FILE_ORDER, i,
+                                           &attribute) == EXR_ERR_SUCCESS &&
+                strncmp(attribute->name, prefix, strlen(prefix)) == 0)
+                return true;
+        }
+    }
+    return false;
+}
+
+static bool is_dwa(const ExrPart *part)
+{
+    return part->compression == EXR_COMPRESSION_DWAA || part->compression == EXR_COMPRESSION_DWAB;
+}
+
+// B44 goes by a channel's type, and DWA by the end of its name.
+bool exr_channel_is_lossy(const ExrPart *part, int channel)
+{
+    const ExrChannel *stored = &part->channels[channel];
+    if (part->compression == EXR_COMPRESSION_B44 || part->compression == EXR_COMPRESSION_B44A)
+        return stored->type == SAMPLE_HALF;
+    const char *dot = strrchr(stored->name, '.'), *leaf = dot ? dot + 1 : stored->name;
+    return is_dwa(part) && stored->type != SAMPLE_UINT && strlen(leaf) == 1 &&
+           strchr("RGBY", leaf[0]);
 }
 
 // Earlier versions lack the decoder, or have one that gives wrong pixels.
@@ -165,6 +229,11 @@ static bool core_decodes_dwa(void)
     const char *extra = NULL;
     exr_get_library_version(&major, &minor, &patch, &extra);
     return major > 3 || minor > 2 || (minor == 2 && patch >= 4) || (minor == 1 && patch >= 13);
+}
+
+bool exr_part_needs_dwa_fallback(const ExrPart *part)
+{
+    return is_dwa(part) && !core_decodes_dwa();
 }
 
 static bool check_window(Window window, const char *kind, Error *error)
@@ -195,10 +264,11 @@ bool exr_part_check(const ExrPart *part, Error *error)
                               "channel %s is subsampled, which is not supported; save the frames "
                               "as full-resolution RGB",
                               part->channels[c].name);
-    if ((part->compression == EXR_COMPRESSION_DWAA || part->compression == EXR_COMPRESSION_DWAB) &&
-        !core_decodes_dwa())
-        return error_fail(error, "DWAA and DWAB compression need OpenEXR 3.1.13, 3.2.4 or later; "
-                                 "convert the frames, as with oiiotool --compression zip");
+    if (exr_part_needs_dwa_fallback(part) && !HAVE_DWA_FALLBACK)
+        return error_fail(error,
+                          "DWAA and DWAB compression need OpenEXR 3.1.13, 3.2.4 or later, or "
+                          "a build with TAA_DWA_FALLBACK; "
+                          "convert the frames, as with oiiotool --compression zip");
     return check_window(part->data_window, "data", error) &&
            check_window(part->display_window, "display", error);
 }

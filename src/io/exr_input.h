@@ -8,6 +8,7 @@
 
 // Above any real frame, so that a damaged header is refused before it costs memory.
 enum { EXR_MAX_SIDE_PX = 32768, EXR_MAX_MEGAPIXELS = 512 };
+enum { EXR_MAX_PARTS = 1024, EXR_MAX_CHANNELS = 8192 }; // in one file
 
 typedef struct {
     const char *name;
@@ -16,7 +17,9 @@ typedef struct {
 } ExrChannel;
 
 typedef struct {
-    const char *name; // empty if it has none
+    const char *name, *view; // empty if it has none
+    const char **multi_view; // the views that its channels are named after, default first
+    int multi_view_count;
     Window data_window, display_window;
     ExrChannel *channels; // sorted by name, as they lie in each row of a chunk
     int channel_count;
@@ -25,19 +28,26 @@ typedef struct {
     int chunk_width, chunk_height;
 } ExrPart;
 
-// It owns all that it points to.
+// It owns all that it points to but the path.
 typedef struct {
     ExrPart *parts;
-    int part_count;
-    void *context; // OpenEXRCore's
+    int part_count, channel_count;
+    const char *path; // the caller's
+    void *context;    // OpenEXRCore's
 } ExrInput;
 
 // Success must be followed by exr_input_close().
 bool exr_input_open(ExrInput *input, const char *path, Error *error);
 void exr_input_close(ExrInput *input);
 
-// The index of the part's channel of exactly that name, or -1.
-int exr_part_find_channel(const ExrPart *part, const char *name);
+// Whether any part has an attribute whose name starts so.
+bool exr_input_has_attribute(const ExrInput *input, const char *prefix);
+
+// Whether the part's compression keeps only a likeness of the channel, good enough for the eye.
+bool exr_channel_is_lossy(const ExrPart *part, int channel);
+
+// Whether the part is DWAA or DWAB, and this OpenEXRCore cannot decode that.
+bool exr_part_needs_dwa_fallback(const ExrPart *part);
 
 // Refuses, with the reason, a part that cannot be decoded: deep, subsampled, oversized, or in a
 // compression that this build lacks.

@@ -1,34 +1,51 @@
 #include "io/frame_reader.h"
 
 #include "io/exr_decoder.h"
+#include "io/frame_layout.h"
 #include "io/repair.h"
 #include "io/row_kernels.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
-
-enum { MOST_REQUESTS = CHANNEL_COUNT + 3, CHANNEL_LIST_BYTES = 2048 };
 
 struct FrameReader {
     ExrDecoder *decoder;
     const RowKernels *kernels;
 };
 
-typedef enum { HOLDS_COLOUR, HOLDS_DEPTH, HOLDS_VELOCITY } Content;
+// What becomes of the rows of one request.
+typedef struct {
+    Pass pass;
+    float bias, factor;        // native = (stored - bias) * factor
+    const Plane *absent_alpha; // to be filled with 1 along the way, or NULL
+} Treatment;
 
-// The reading of one file.
+// The decoding of one frame, a file at a time.
 typedef struct {
     const RowKernels *kernels;
-    ExrInput input;
-    int colour_part;
-    ExrRequest requests[MOST_REQUESTS]; // red is the first
-    Content contents[MOST_REQUESTS];
+    const FrameLayout *layout;
+    const ReadParams *params;
+    Frame *frame;
+    FrameInfo *info;
+    ExrRequest *requests;
+    Treatment *treatments; // one for each request
     int request_count;
-    const Plane *absent_alpha; // to be filled with 1, or NULL
     _Atomic int64_t repaired_count;
 } Job;
+
+// The largest value of either sign. Depth has rules of its own.
+static const float limits[PASS_COUNT] = {
+    [PASS_COLOUR] = COLOUR_LIMIT,
+    [PASS_VELOCITY] = VELOCITY_LIMIT_PX,
+    [PASS_MOVING] = 1,
+    [PASS_NORMAL] = 1,
+    [PASS_ID] = FLT_MAX,
+    [PASS_REACTIVE] = 1,
+    [PASS_FORWARD] = VELOCITY_LIMIT_PX,
+};
 
 FrameReader *frame_reader_create(Pool *pool, CpuTier tier, Error *error)
 {
@@ -47,61 +64,6 @@ void frame_reader_destroy(FrameReader *reader)
     if (reader)
         exr_decoder_destroy(reader->decoder);
     free(reader);
-}
-
-// The preferred part if it has the channel or none does; otherwise the first that has.
-static int part_with_channel(const ExrInput *input, const char *name, int preferred)
-{
-    if (exr_part_find_channel(&input->parts[preferred], name) >= 0)
-        return preferred;
-    for (int part = 0; part < input->part_count; part++)
-        if (exr_part_find_channel(&input->parts[part], name) >= 0)
-            return part;
-    return preferred;
-}
-
-static bool request_channel(Job *job, const char *name, Content content, const Plane *plane,
-                            Error *error)
-{
-    const int part = content == HOLDS_COLOUR
-                         ? job->colour_part
-                         : part_with_channel(&job->input, name, job->colour_part);
-    const int channel = exr_part_find_channel(&job->input.parts[part], name);
-    if (channel < 0) {
-        char list[CHANNEL_LIST_BYTES];
-        exr_input_list_channels(&job->input, list, sizeof list);
-        return error_fail(error, "no channel %s among %s; %s", name, list,
-                          content == HOLDS_COLOUR
-                              ? "save the colour as R, G and B"
-                              : "save depth as Z and motion as velocity.X and velocity.Y, or use "
-                                "--mode fxaa, which needs neither");
-    }
-    job->contents[job->request_count] = content;
-    job->requests[job->request_count++] = (ExrRequest){part, channel, plane};
-    return true;
-}
-
-// The colour counts as half only if all of it is, so that output of the same type loses nothing.
-static bool request_colour(Job *job, const Image *image, Metadata *metadata, Error *error)
-{
-    const ExrPart *part = &job->input.parts[job->colour_part];
-    metadata->has_alpha = exr_part_find_channel(part, colour_channel_names[CHANNEL_A]) >= 0;
-    metadata->colour_type = SAMPLE_HALF;
-    job->absent_alpha = metadata->has_alpha ? NULL : &image->channel[CHANNEL_A];
-    for (int c = 0; c < metadata_channel_count(metadata); c++) {
-        if (!request_channel(job, colour_channel_names[c], HOLDS_COLOUR, &image->channel[c], error))
-            return false;
-        if (part->channels[job->requests[c].channel].type != SAMPLE_HALF)
-            metadata->colour_type = SAMPLE_FLOAT;
-    }
-    return true;
-}
-
-static bool request_geometry(Job *job, const Frame *frame, Error *error)
-{
-    return request_channel(job, "Z", HOLDS_DEPTH, &frame->depth, error) &&
-           request_channel(job, "velocity.X", HOLDS_VELOCITY, &frame->velocity_px[0], error) &&
-           request_channel(job, "velocity.Y", HOLDS_VELOCITY, &frame->velocity_px[1], error);
 }
 
 static bool read_jitter(const Metadata *metadata, Frame *frame, Error *error)
@@ -132,65 +94,183 @@ static void fill_opaque(const Plane *alpha, int y)
     plane_extend_rows(alpha, y, y + 1);
 }
 
-// Makes a freshly decoded row meet the promises of core/frame.h.
+// Each returns how many values it repaired.
+static int settle_depth(const Job *job, float *row, int width)
+{
+    if (job->info->conventions.depth_encoding != DEPTH_LINEAR)
+        job->kernels->linearise_depth(row, width, &job->info->conventions);
+    return job->kernels->limit_depth(row, width);
+}
+
+static int settle_values(const Job *job, const Treatment *treatment, float *row, int width)
+{
+    const float limit = limits[treatment->pass];
+    if (treatment->bias != 0 || treatment->factor != 1)
+        job->kernels->rescale(row, width, treatment->bias, treatment->factor);
+    const int repaired =
+        job->kernels->all_within(row, width, limit) ? 0 : repair_row(row, width, limit);
+    if (treatment->pass == PASS_REACTIVE)
+        job->kernels->saturate(row, width);
+    return repaired;
+}
+
+// Makes a freshly decoded row native, and true to the promises of core/frame.h.
 static void settle_row(void *context, int request, int y)
 {
     Job *job = context;
     const Plane *plane = job->requests[request].plane;
-    const Content content = job->contents[request];
-    const float limit = content == HOLDS_COLOUR ? COLOUR_LIMIT : VELOCITY_LIMIT_PX;
+    const Treatment *treatment = &job->treatments[request];
     float *row = plane_row(plane, y);
-    int repaired = 0;
-    if (content == HOLDS_DEPTH)
-        repaired = job->kernels->limit_depth(row, plane->width);
-    else if (!job->kernels->all_within(row, plane->width, limit))
-        repaired = repair_row(row, plane->width, limit);
+    const int repaired = treatment->pass == PASS_DEPTH
+                             ? settle_depth(job, row, plane->width)
+                             : settle_values(job, treatment, row, plane->width);
     if (repaired > 0)
         atomic_fetch_add(&job->repaired_count, repaired);
     plane_extend_rows(plane, y, y + 1);
-    if (request == 0 && job->absent_alpha)
-        fill_opaque(job->absent_alpha, y);
+    if (treatment->absent_alpha)
+        fill_opaque(treatment->absent_alpha, y);
 }
 
-// Everything that the header can show to be wrong is found here, before the planes are sized.
-static bool read_header(Job *job, ReadScope scope, Frame *frame, Metadata *metadata, Error *error)
+static void request_channel(Job *job, const IndexedChannel *channel, const Plane *plane,
+                            Treatment treatment)
 {
-    job->colour_part = part_with_channel(&job->input, colour_channel_names[CHANNEL_R], 0);
+    job->treatments[job->request_count] = treatment;
+    job->requests[job->request_count++] = (ExrRequest){
+        .source = channel->ref,
+        .plane = plane,
+        .use = treatment.pass == PASS_ID ? SAMPLES_AS_LABELS : SAMPLES_AS_NUMBERS,
+        .outside = treatment.bias,
+    };
+}
+
+static void request_plain(Job *job, Pass pass, const Pick *pick, const Plane *planes)
+{
+    const bool lacks_alpha = pass == PASS_COLOUR && pick->count < CHANNEL_COUNT;
+    for (int c = 0; c < pick->count; c++)
+        request_channel(job, pick->channels[c], &planes[c],
+                        (Treatment){pass, 0, 1, lacks_alpha && c == 0 ? &planes[CHANNEL_A] : NULL});
+}
+
+static void request_vectors(Job *job, Pass pass, const Pick *pick, const Plane *planes)
+{
+    const Conventions *used = &job->info->conventions;
+    const Vec2 factor = conventions_velocity_factor(used, job->info->camera.display_window);
+    const bool is_swapped = used->velocity_swap == TOGGLE_ON;
+    request_channel(job, pick->channels[is_swapped], &planes[0],
+                    (Treatment){pass, used->velocity_bias, factor.x, NULL});
+    request_channel(job, pick->channels[!is_swapped], &planes[1],
+                    (Treatment){pass, used->velocity_bias, factor.y, NULL});
+}
+
+static bool follows_velocity_conventions(const Job *job, Pass pass)
+{
+    if (pass == PASS_FORWARD)
+        return job->info->source == SOURCE_BLENDER;
+    return pass == PASS_VELOCITY && !job->params->velocity_as_stored;
+}
+
+static void request_file(Job *job, const FrameFile *file)
+{
+    const FrameLayout *layout = job->layout;
+    const Frame *frame = job->frame;
+    const Plane *const planes[PASS_COUNT] = {
+        [PASS_COLOUR] = frame->colour.channel, [PASS_DEPTH] = &frame->depth,
+        [PASS_VELOCITY] = frame->velocity_px,  [PASS_MOVING] = &job->info->moving,
+        [PASS_NORMAL] = frame->normal,         [PASS_ID] = &frame->id,
+        [PASS_REACTIVE] = &frame->reactive,    [PASS_FORWARD] = frame->forward_px,
+    };
+    job->request_count = 0;
+    for (Pass pass = 0; pass < PASS_COUNT; pass++) {
+        const Pick *pick = &layout->passes[pass].pick;
+        if (layout->passes[pass].file != file || pick->count == 0)
+            continue;
+        if (follows_velocity_conventions(job, pass))
+            request_vectors(job, pass, pick, planes[pass]);
+        else
+            request_plain(job, pass, pick, planes[pass]);
+    }
+    for (int i = 0; i < layout->layer_count && file == layout->files; i++)
+        request_plain(job, PASS_COLOUR, &layout->layers[i], frame->layers.images[i].channel);
+}
+
+static unsigned extras_found(const FrameLayout *layout)
+{
+    static const unsigned bits[PASS_COUNT] = {[PASS_NORMAL] = EXTRA_NORMAL,
+                                              [PASS_ID] = EXTRA_ID,
+                                              [PASS_REACTIVE] = EXTRA_REACTIVE,
+                                              [PASS_FORWARD] = EXTRA_FORWARD};
+    unsigned extras = 0;
+    for (int pass = 0; pass < PASS_COUNT; pass++)
+        extras |= layout->passes[pass].pick.count > 0 ? bits[pass] : 0;
+    return extras;
+}
+
+static bool size_geometry(const Job *job, Error *error)
+{
+    const Window window = job->layout->window;
+    if (!frame_resize(job->frame, window, error) ||
+        !frame_add_extras(job->frame, extras_found(job->layout), error))
+        return false;
+    for (int axis = 0; axis < 2 && job->info->velocity_origin == VELOCITY_FROM_CAMERA; axis++)
+        plane_fill(&job->frame->velocity_px[axis], 0);
+    return job->info->velocity_origin != VELOCITY_WHERE_MOVING ||
+           plane_resize(&job->info->moving, window.width, window.height, error);
+}
+
+// The last of what the header can show to be wrong comes before any large allocation.
+static bool prepare(Job *job, Metadata *metadata, Error *error)
+{
+    const FrameLayout *layout = job->layout;
+    Frame *frame = job->frame;
     frame->jitter_px = (Vec2){0, 0};
     frame->jitter_known = frame->starts_shot = false;
-    if (!exr_part_check(&job->input.parts[job->colour_part], error) ||
-        !exr_input_metadata(&job->input, job->colour_part, metadata, error) ||
-        !request_colour(job, &frame->colour, metadata, error))
-        return false;
-    if (scope != READ_COLOUR && !request_geometry(job, frame, error))
-        return false;
-    if (scope == READ_GEOMETRY && !read_jitter(metadata, frame, error))
+    frame->extras = 0;
+    if (job->params->scope == READ_GEOMETRY && !read_jitter(metadata, frame, error))
         return false;
     metadata_remove(metadata, JITTER_ATTRIBUTE);
-    return true;
+
+    const size_t most_requests = (size_t)(PASS_COUNT + layout->layer_count) * CHANNEL_COUNT;
+    job->requests = allocate(most_requests, sizeof *job->requests, error);
+    job->treatments = allocate(most_requests, sizeof *job->treatments, error);
+    return job->requests && job->treatments &&
+           image_list_resize(&frame->layers, layout->layer_count, layout->window, error) &&
+           (job->params->scope == READ_COLOUR ? image_resize(&frame->colour, layout->window, error)
+                                              : size_geometry(job, error));
 }
 
-static bool read_pixels(Job *job, ExrDecoder *decoder, ReadScope scope, Frame *frame, Error *error)
+static bool read_pixels(Job *job, ExrDecoder *decoder, Metadata *metadata, Error *error)
 {
-    const Window window = job->input.parts[job->colour_part].data_window;
-    const ExrSelection selection = {window, job->requests, job->request_count, settle_row, job};
-    const bool sized = scope == READ_COLOUR ? image_resize(&frame->colour, window, error)
-                                            : frame_resize(frame, window, error);
-    return sized && exr_decoder_read(decoder, &job->input, &selection, error);
-}
-
-bool frame_reader_read(FrameReader *reader, const char *path, ReadScope scope, Frame *frame,
-                       Metadata *metadata, int64_t *repaired_count, Error *error)
-{
-    Job job = {.kernels = reader->kernels};
-    bool ok = exr_input_open(&job.input, path, error);
-    if (ok) {
-        ok = read_header(&job, scope, frame, metadata, error) &&
-             read_pixels(&job, reader->decoder, scope, frame, error);
-        exr_input_close(&job.input);
+    const FrameFile *file = job->layout->files;
+    bool ok = prepare(job, metadata, error);
+    for (int i = 0; ok && i < job->layout->file_count; i++) {
+        file = &job->layout->files[i];
+        request_file(job, file);
+        const ExrSelection selection = {job->layout->window, job->requests, job->request_count,
+                                        settle_row, job};
+        ok = exr_decoder_read(decoder, &file->input, &selection, error);
     }
     if (!ok)
-        error_prefix(error, "%s", path);
-    *repaired_count = atomic_load(&job.repaired_count);
+        error_prefix(error, "%s", file->path);
+    job->info->repaired_count = atomic_load(&job->repaired_count);
+    free(job->requests);
+    free(job->treatments);
+    return ok;
+}
+
+bool frame_reader_read(FrameReader *reader, const FramePaths *paths, const ReadParams *params,
+                       Frame *frame, Metadata *metadata, FrameInfo *info, Error *error)
+{
+    ReadParams used = *params;
+    if (!used.source)
+        used.source = &source_defaults;
+    FrameLayout layout;
+    Job job = {.kernels = reader->kernels,
+               .layout = &layout,
+               .params = &used,
+               .frame = frame,
+               .info = info};
+    const bool ok = frame_layout_open(&layout, paths, &used, metadata, info, error) &&
+                    read_pixels(&job, reader->decoder, metadata, error);
+    frame_layout_close(&layout);
     return ok;
 }

@@ -74,12 +74,25 @@ void metadata_remove(Metadata *metadata, const char *name)
     *gap = metadata->attributes[--metadata->attribute_count];
 }
 
+bool metadata_resize_layers(Metadata *metadata, int count, Error *error)
+{
+    free(metadata->layers);
+    metadata->layers = allocate((size_t)count, sizeof *metadata->layers, error);
+    metadata->layer_count = metadata->layers ? count : 0;
+    return metadata->layers != NULL;
+}
+
 bool metadata_copy(Metadata *to, const Metadata *from, Error *error)
 {
     metadata_free(to);
     *to = *from;
     to->attributes = NULL;
     to->attribute_count = 0;
+    to->layers = NULL;
+    if (!metadata_resize_layers(to, from->layer_count, error))
+        return false;
+    for (int i = 0; i < from->layer_count; i++)
+        to->layers[i] = from->layers[i];
     for (int i = 0; i < from->attribute_count; i++) {
         const Attribute *source = &from->attributes[i];
         if (!metadata_set(to, source->name, source->type, source->value, source->value_bytes,
@@ -94,6 +107,7 @@ void metadata_free(Metadata *metadata)
     for (int i = 0; i < metadata->attribute_count; i++)
         free(metadata->attributes[i].name);
     free(metadata->attributes);
+    free(metadata->layers);
     *metadata = (Metadata){0};
 }
 

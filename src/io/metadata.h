@@ -18,11 +18,29 @@ typedef struct {
     size_t value_bytes;
 } Attribute;
 
-// A zeroed Metadata is empty and valid. It owns its attributes.
+enum { CHANNEL_NAME_BYTES = 256 }; // the longest that OpenEXR allows, and a zero
+
+// Where a channel lies in its file.
+typedef struct {
+    int part, channel;
+} ChannelRef;
+
+// How one of a frame's further colour layers was stored, and so will be.
+typedef struct {
+    int channel_count; // 3, or 4 with alpha
+    char names[CHANNEL_COUNT][CHANNEL_NAME_BYTES];
+    SampleType types[CHANNEL_COUNT];
+    ChannelRef origin[CHANNEL_COUNT];
+} LayerFormat;
+
+// A zeroed Metadata is empty and valid. It owns its layers and attributes.
 typedef struct {
     Window display_window; // empty: the same as the picture's own window
     SampleType colour_type;
     bool has_alpha;
+    ChannelRef colour_origin[CHANNEL_COUNT];
+    LayerFormat *layers; // one for each of the frame's
+    int layer_count;
     Attribute *attributes; // none that describes the file's layout: channels, tiles and so on
     int attribute_count;
 } Metadata;
@@ -38,6 +56,9 @@ bool metadata_set_m44f(Metadata *metadata, const char *name, const float matrix[
 // NULL if there is none. Valid until the metadata next changes.
 const Attribute *metadata_find(const Metadata *metadata, const char *name);
 void metadata_remove(Metadata *metadata, const char *name);
+
+// Leaves them zeroed.
+bool metadata_resize_layers(Metadata *metadata, int count, Error *error);
 
 // Replaces all that `to` held.
 bool metadata_copy(Metadata *to, const Metadata *from, Error *error);

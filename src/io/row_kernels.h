@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/cpu.h"
-#include "core/frame.h"
+#include "io/conventions.h"
 #include "io/output_params.h"
 
 typedef struct {
@@ -15,7 +15,13 @@ typedef struct {
     void (*zip_predict)(uint8_t *deltas, const uint8_t *raw, size_t size);
     void (*zip_restore)(uint8_t *raw, const uint8_t *deltas, size_t size);
 
-    // These two take a row of a Plane, and overwrite some of the margin to its right.
+    // These five take a row of a Plane, and overwrite some of the margin to its right.
+    // (value - bias) * factor.
+    void (*rescale)(float *row, int width, float bias, float factor);
+    // Clamps to between 0 and 1.
+    void (*saturate)(float *row, int width);
+    // From any encoding but linear to distance. The background becomes 0 or infinite.
+    void (*linearise_depth)(float *row, int width, const Conventions *conventions);
     // Whether every value lies within +-limit, which NaN does not.
     bool (*all_within)(float *row, int width, float limit);
     // Turns whatever is not a depth of the scene into DEPTH_FAR. Returns how many were NaN.

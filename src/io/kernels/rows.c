@@ -42,6 +42,40 @@ static void narrow_to_halves(uint8_t *halves, const float *floats, int count)
     }
 }
 
+static void rescale(float *row, int width, float bias, float factor)
+{
+    for (int x = 0; x < width; x += LANES)
+        v_store(row + x, (v_load(row + x) - bias) * factor);
+}
+
+static void saturate(float *row, int width)
+{
+    for (int x = 0; x < width; x += LANES)
+        v_store(row + x, v_saturate(v_load(row + x)));
+}
+
+// Device depth is linear in 1 / distance. A buffer is cleared to one end of its range or the other,
+// so both ends are background. NaN stays NaN.
+SIMD_INLINE VFloat distance_of_device(VFloat stored, const Conventions *conventions)
+{
+    const float at_near = 1 / conventions->depth_near, at_far = 1 / conventions->depth_far;
+    const VFloat zero = v_splat(0);
+    const VFloat nearness = conventions->depth_encoding == DEPTH_DEVICE ? 1.0f - stored : stored;
+    const VFloat distance = 1.0f / (nearness * (at_near - at_far) + at_far);
+    return v_select(v_less_equal(stored, zero), zero,
+                    v_select(v_less_equal(v_splat(1), stored), zero, distance));
+}
+
+static void linearise_depth(float *row, int width, const Conventions *conventions)
+{
+    const Conventions held = *conventions; // so that no store can seem to change it
+    for (int x = 0; x < width; x += LANES) {
+        const VFloat stored = v_load(row + x);
+        v_store(row + x, held.depth_encoding == DEPTH_INVERSE ? 1.0f / stored
+                                                              : distance_of_device(stored, &held));
+    }
+}
+
 static bool all_within(float *row, int width, float limit)
 {
     v_store(row + width, v_splat(0));
@@ -98,6 +132,9 @@ const RowKernels TIERED(row_kernels) = {
     .narrow_to_halves = narrow_to_halves,
     .zip_predict = zip_predict,
     .zip_restore = zip_restore,
+    .rescale = rescale,
+    .saturate = saturate,
+    .linearise_depth = linearise_depth,
     .all_within = all_within,
     .limit_depth = limit_depth,
     .display_roots = display_roots,

@@ -56,9 +56,10 @@ static void write_planes(Window window, Compression compression)
 {
     ExrOutputChannel channels[PLANE_COUNT];
     for (int c = 0; c < PLANE_COUNT; c++)
-        channels[c] = (ExrOutputChannel){names[c], c < Z ? SAMPLE_HALF : SAMPLE_FLOAT, &planes[c]};
+        channels[c] =
+            (ExrOutputChannel){names[c], c < Z ? SAMPLE_HALF : SAMPLE_FLOAT, &planes[c], false};
     channels[ID].type = SAMPLE_UINT;
-    const ExrPicture picture = {window, channels, PLANE_COUNT, &written, compression};
+    const ExrPicture picture = {window, channels, PLANE_COUNT, &written, compression, NULL};
     ExrEncoder *encoder = exr_encoder_create(pool, cpu_best_tier(), &error);
     AtomicFile file;
     assert_true(atomic_file_open(&file, path, &error));
@@ -71,9 +72,13 @@ static void write_planes(Window window, Compression compression)
 static int64_t read_frame(void)
 {
     FrameReader *reader = frame_reader_create(pool, cpu_best_tier(), &error);
-    int64_t repaired = -1;
-    if (!frame_reader_read(reader, path, READ_GEOMETRY, &frame, &metadata, &repaired, &error))
+    const FramePaths paths = {.colour = path};
+    const ReadParams params = {.scope = READ_GEOMETRY, .extras = EXTRA_ID};
+    FrameInfo info = {0};
+    if (!frame_reader_read(reader, &paths, &params, &frame, &metadata, &info, &error))
         fail_msg("%s", error.message);
+    const int64_t repaired = info.repaired_count;
+    frame_info_free(&info);
     frame_reader_destroy(reader);
     return repaired;
 }
