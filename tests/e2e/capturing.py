@@ -1,10 +1,16 @@
 """What the tests of taa-capture share."""
+import functools
+import tempfile
+from pathlib import Path
+
 import numpy as np
 import pytest
 from harness import BUILD_DIR, read_frame, run
 
 CAPTURE = BUILD_DIR / "taa-capture"
 needs_capture = pytest.mark.skipif(not CAPTURE.exists(), reason="taa-capture is not built")
+rendering_marks = [needs_capture, pytest.mark.renders]
+representative = pytest.mark.representative
 
 
 def run_capture(*arguments, **options):
@@ -22,6 +28,33 @@ def capture_frames(folder, numbers, *options, size="160x90", samples=0):
     if not samples:
         return frames
     return frames, [read_frame(folder / f"ref.{number}.exr") for number in numbers]
+
+
+@functools.lru_cache(maxsize=None)
+def _captured(numbers, options, size, samples):
+    with tempfile.TemporaryDirectory() as folder:
+        return capture_frames(Path(folder), numbers, *options, size=size, samples=samples)
+
+
+def captured(scene, numbers, *options, size="160x90", samples=0):
+    """As capture_frames, without jitter. Tests that ask for the same frames share them."""
+    return _captured(tuple(numbers), ("--scene", scene, "--jitter", "none", *options), size, samples)
+
+
+def pixel_centres(shape):
+    return np.stack(np.mgrid[:shape[0], :shape[1]][::-1], -1) + 0.5
+
+
+def warp(picture, shift_px):
+    """The picture at p - shift, through a Catmull-Rom filter."""
+    at = np.clip(pixel_centres(picture.shape) - 0.5 - shift_px, 0,
+                 np.array(picture.shape[1::-1]) - 1)
+    (x, y), t = np.moveaxis(at.astype(int), -1, 0), at % 1
+    weights = [t * (t * (2 - t) - 1) / 2, t * t * (3 * t - 5) / 2 + 1,
+               t * (t * (4 - 3 * t) + 1) / 2, t * t * (t - 1) / 2]
+    padded = np.pad(picture, ((1, 2), (1, 2), (0, 0)), "edge")
+    return sum(padded[y + j, x + i] * weights[i][..., :1] * weights[j][..., 1:]
+               for i in range(4) for j in range(4))
 
 
 def velocity_px(frame):

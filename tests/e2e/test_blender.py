@@ -10,6 +10,8 @@ from numpy.testing import assert_allclose
 SCRIPT = ROOT / "src/scripts/taa-blender-render"
 BLENDER = shutil.which("blender")
 
+pytestmark = pytest.mark.renders
+
 # Each scene looks at a wall that emits its own x and y as red and green, so that a picture's shift
 # can be read from its values. Blue is a slanted chequerboard.
 MAKE_BLEND = """
@@ -192,6 +194,7 @@ def test_a_bad_request_is_explained(tmp_path, options, status, words):
     assert words in render("a.blend", tmp_path, *options, status=status)
 
 
+@pytest.mark.representative
 def test_it_is_installed_with_a_manual_of_every_option(tmp_path):
     run("--install", BUILD_DIR / "src/scripts", "--prefix", tmp_path, program="cmake")
     usage = run("--help", program=tmp_path / "bin" / SCRIPT.name).stdout

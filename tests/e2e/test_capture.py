@@ -3,31 +3,15 @@ import os
 
 import numpy as np
 import pytest
-from capturing import (CAPTURE, capture_frames, displayed, needs_capture, run_capture,
-                       velocity_px)
+from capturing import (CAPTURE, capture_frames, captured, displayed, pixel_centres,
+                       rendering_marks, representative, run_capture, velocity_px, warp)
 from harness import halton_jitter, psnr, read_frame, read_image, resolve
 from numpy.testing import assert_allclose, assert_array_equal
 
-pytestmark = needs_capture
+pytestmark = rendering_marks
 
 SCENES = ([line.split()[0] for line in run_capture("--list-scenes").stdout.splitlines()]
           if CAPTURE.exists() else [])
-
-
-def pixel_centres(shape):
-    return np.stack(np.mgrid[:shape[0], :shape[1]][::-1], -1) + 0.5
-
-
-def warp(picture, shift_px):
-    """The picture at p - shift, through a Catmull-Rom filter."""
-    at = np.clip(pixel_centres(picture.shape) - 0.5 - shift_px, 0,
-                 np.array(picture.shape[1::-1]) - 1)
-    (x, y), t = np.moveaxis(at.astype(int), -1, 0), at % 1
-    weights = [t * (t * (2 - t) - 1) / 2, t * t * (3 * t - 5) / 2 + 1,
-               t * (t * (4 - 3 * t) + 1) / 2, t * t * (t - 1) / 2]
-    padded = np.pad(picture, ((1, 2), (1, 2), (0, 0)), "edge")
-    return sum(padded[y + j, x + i] * weights[i][..., :1] * weights[j][..., 1:]
-               for i in range(4) for j in range(4))
 
 
 def interior(mask):
@@ -52,6 +36,7 @@ def velocity_from_cameras(previous, frame):
     return seen_px - before[..., :2] / before[..., 3:] * size
 
 
+@representative
 def test_a_frame_has_the_native_channels_and_its_reference_only_colour(tmp_path):
     [frame], [reference] = capture_frames(tmp_path, [1], "--scene", "shadows", samples=2)
     assert set(frame.channels) == {*"RGBAZ", "velocity.X", "velocity.Y", "N.X", "N.Y", "N.Z", "id",
@@ -80,9 +65,8 @@ def test_a_frame_has_the_native_channels_and_its_reference_only_colour(tmp_path)
     pytest.param("meadow", 100, 2, id="vertex animation"),
     pytest.param("shadows", 2, 2, id="scrolling texture"),
 ])
-def test_velocity_warps_the_previous_reference_onto_this_one(tmp_path, scene, number, object_id):
-    frames, references = capture_frames(tmp_path, [number - 1, number], "--scene", scene,
-                                        "--jitter", "none", size="384x216", samples=8)
+def test_velocity_warps_the_previous_reference_onto_this_one(scene, number, object_id):
+    frames, references = captured(scene, [number - 1, number], size="384x216", samples=8)
     ids = frames[1].channels["id"]
     velocity = velocity_px(frames[1])
     region = ids > 0 if object_id is None else ids == object_id
@@ -112,9 +96,9 @@ def test_a_still_scene_has_no_velocity_despite_jitter(tmp_path, options):
     (("--jitter", "sobol:8"), [(0, 0), (-0.25, 0.25), (0.25, -0.25), (-0.375, 0.125)]),
 ])
 def test_the_jitter_attribute_is_the_measured_shift(tmp_path, options, expected):
-    scene = ("--scene", "shadows", "--still")
-    [centred] = capture_frames(tmp_path, [1], *scene, "--jitter", "none", size="512x288")
-    frames = capture_frames(tmp_path, [1, 2, 3, 4], *scene, *options, size="512x288")
+    [centred] = captured("shadows", [1], "--still", size="512x288")
+    frames = capture_frames(tmp_path, [1, 2, 3, 4], "--scene", "shadows", "--still", *options,
+                            size="512x288")
     assert_allclose([frame.jitter for frame in frames], expected, atol=1e-6)
     # The clouds are smooth, so their change is the gradient times the shift.
     truth = centred.channels["R"]
@@ -157,12 +141,12 @@ def test_a_frame_and_its_reference_are_the_same_alone_as_in_a_range(tmp_path):
 
 def test_the_reference_is_the_mean_of_jittered_frames(tmp_path):
     options = ("--scene", "still", "--jitter", "halton:64")
-    frames = capture_frames(tmp_path, range(1, 33), *options, size="96x54")
+    frames = capture_frames(tmp_path, range(1, 33), *options, size="64x36")
     mean = displayed(np.mean([frame.rgba for frame in frames], 0))
     scores, roughness = {}, {}
     for name in ("box", "tent", "gaussian"):
         _, [reference] = capture_frames(tmp_path, [1], *options, "--reference-filter", name,
-                                        size="96x54", samples=64)
+                                        size="64x36", samples=64)
         scores[name] = psnr(displayed(reference.rgba), mean)
         roughness[name] = np.abs(np.diff(displayed(reference.rgba), axis=1)).mean()
     assert scores["box"] > 38 and scores["box"] > scores["tent"] + 3
@@ -180,8 +164,8 @@ def test_a_higher_mip_bias_blurs_textures(tmp_path):
 @pytest.mark.parametrize("scene", SCENES)
 def test_the_default_resolve_gains_3_db(tmp_path, scene):
     scored = [8, 12]
-    frames = capture_frames(tmp_path, range(1, 13), "--scene", scene, size="256x144")
-    _, references = capture_frames(tmp_path, scored, "--scene", scene, size="256x144", samples=32)
+    frames = capture_frames(tmp_path, range(1, 13), "--scene", scene, size="192x108")
+    _, references = capture_frames(tmp_path, scored, "--scene", scene, size="192x108", samples=32)
     truth = displayed(np.stack([reference.rgba for reference in references]))
     picked = np.array(scored) - 1
     before = psnr(displayed(np.stack([frame.rgba for frame in frames])[picked]), truth)
@@ -189,13 +173,14 @@ def test_the_default_resolve_gains_3_db(tmp_path, scene):
     assert after >= before + 3
 
 
-@pytest.mark.parametrize("size", ["1x1", "3x70", "67x2"])
+@pytest.mark.parametrize("size", ["1x1", "3x70", pytest.param("67x2", marks=representative)])
 def test_odd_sizes(tmp_path, size):
     for picture in sum(capture_frames(tmp_path, [-3], size=size, samples=2), []):
         assert "x".join(map(str, picture.rgba.shape[1::-1])) == size
         assert (picture.channels["A"] == 1).all() and picture.rgba[..., :3].max() > 0
 
 
+@representative
 def test_a_png_shows_the_frame_and_progress_names_the_renderer(tmp_path):
     listed = run_capture("--list-devices").stdout.splitlines()
     number, renderer = next(line for line in listed if "(does not" not in line).split(None, 1)
@@ -207,6 +192,7 @@ def test_a_png_shows_the_frame_and_progress_names_the_renderer(tmp_path):
     assert psnr(read_image(tmp_path / "a.png")[1] ** 2.2, linear) > 35
 
 
+@representative
 @pytest.mark.parametrize("options, status, words", [
     (("--size", "0x10"), 2, "1920x1080"),
     (("--size", "640"), 2, "1920x1080"),
@@ -229,6 +215,7 @@ def test_a_bad_request_is_explained_and_writes_nothing(tmp_path, options, status
     assert not list(tmp_path.iterdir())
 
 
+@representative
 def test_without_a_driver_it_says_what_to_install(tmp_path):
     no_drivers = {**os.environ, "__EGL_VENDOR_LIBRARY_FILENAMES": str(tmp_path / "none.json")}
     for options in (("-o", tmp_path / "in.%d.exr"), ("--list-devices",)):

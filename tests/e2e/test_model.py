@@ -8,10 +8,10 @@ import OpenImageIO as oiio
 import pytest
 from numpy.testing import assert_array_equal
 
-from capturing import needs_capture, run_capture
+from capturing import rendering_marks, representative, run_capture, velocity_px, warp
 from harness import psnr, read_frame
 
-pytestmark = needs_capture
+pytestmark = rendering_marks
 
 CORNERS = np.array([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)])
 QUADRANTS = [["R", "G"], ["B", "RG"]]  # which channels are lit, as seen from the front
@@ -137,7 +137,7 @@ def test_an_obj_shows_its_texture_upright(tmp_path, file, named):
     assert quadrants(capture(write_obj(tmp_path, f"map_Kd {named}"))) == QUADRANTS
 
 
-@pytest.mark.parametrize("place", ["beside", "data uri", "glb"])
+@pytest.mark.parametrize("place", ["beside", "data uri", pytest.param("glb", marks=representative)])
 def test_a_gltf_shows_its_texture_upright(tmp_path, place):
     png = write_picture(tmp_path / "a b.png", quadrant_picture()).read_bytes()
     model = Gltf()
@@ -178,6 +178,7 @@ def test_alpha_masks_cut_at_their_cutoff(tmp_path, material, kept):
     assert [lit is not None for lit in upper + lower] == kept
 
 
+@representative
 def test_an_obj_takes_a_grey_mask(tmp_path):
     write_picture(tmp_path / "mask.png", np.kron(np.eye(2), np.ones((16, 16)))[..., None])
     shown = quadrants(capture(write_obj(tmp_path, "map_d mask.png")))
@@ -216,26 +217,18 @@ def animated(folder, kind):
     return model.write(folder / "quad.gltf")
 
 
-def warp(picture, velocity):
-    """Reads each pixel bilinearly from p - velocity."""
-    size = np.reshape(picture.shape[:2], (2, 1, 1))
-    place = np.clip(np.indices(picture.shape[:2]) - velocity[::-1], 0, size - 1.001)
-    (y, x), (down, right) = place.astype(int), (place % 1)[..., None]
-    return ((picture[y, x] * (1 - right) + picture[y, x + 1] * right) * (1 - down) +
-            (picture[y + 1, x] * (1 - right) + picture[y + 1, x + 1] * right) * down)
-
-
-@pytest.mark.parametrize("kind", ["translation", "rotation", "scale", "skin"])
+@pytest.mark.parametrize("kind", ["translation", "rotation", "scale",
+                                  pytest.param("skin", marks=representative)])
 def test_velocity_warps_one_reference_onto_the_next(tmp_path, kind):
     done = run_model(animated(tmp_path, kind), "-f", "5-6", "--jitter", "none",
-                       "--reference", tmp_path / "ref.%d.exr")
+                     "--reference", tmp_path / "ref.%d.exr")
     assert done.returncode == 0, done.stderr
-    channels = read_frame(tmp_path / "out/6.exr").channels
+    frame = read_frame(tmp_path / "out/6.exr")
     before, after = (read_frame(tmp_path / f"ref.{number}.exr").rgba for number in (5, 6))
-    velocity = np.stack([channels["velocity.X"], channels["velocity.Y"]])
-    inside = np.all([np.roll(channels["id"] > 0, (y, x), (0, 1))
+    velocity = velocity_px(frame)
+    inside = np.all([np.roll(frame.channels["id"] > 0, (y, x), (0, 1))
                      for y in (-2, 2) for x in (-2, 2)], 0)
-    assert np.hypot(*velocity)[inside].max() > 1.5  # the orbit alone gives under 0.5
+    assert np.linalg.norm(velocity, axis=-1)[inside].max() > 1.5  # the orbit alone gives under 0.5
     right, none, flipped = (psnr(warp(before, velocity * sign)[inside], after[inside])
                             for sign in (1, 0, -1))
     assert right > max(none, flipped) + 8
@@ -251,10 +244,13 @@ def test_a_skin_at_rest_is_the_plain_mesh(tmp_path):
 
 def test_animation_loops_both_ways_with_the_orbit(tmp_path):
     model = animated(tmp_path, "skin")
-    wanted = capture(model, 7)["id"]
-    assert np.mean(capture(model, 1)["id"] != wanted) > 0.01
+    done = run_model(model, "--frames=-473,1,7,487", "--jitter", "none")
+    assert done.returncode == 0, done.stderr
+    ids = {frame: read_frame(tmp_path / f"out/{frame}.exr").channels["id"]
+           for frame in (7 - 480, 1, 7, 7 + 480)}
+    assert np.mean(ids[1] != ids[7]) > 0.01
     for frame in (7 + 480, 7 - 480):
-        assert np.mean(capture(model, frame)["id"] != wanted) < 0.002
+        assert np.mean(ids[frame] != ids[7]) < 0.002
 
 
 def test_a_second_clip_for_the_same_node_is_not_played(tmp_path):
@@ -265,6 +261,7 @@ def test_a_second_clip_for_the_same_node_is_not_played(tmp_path):
     assert_array_equal(capture(model.write(tmp_path / "two.gltf"), 7)["Z"], wanted["Z"])
 
 
+@representative
 @pytest.mark.parametrize("name, kept_bytes, cause", [
     ("a.png", None, "missing"), ("a.png", 0, "neither PNG nor JPEG"), ("a.png", -30, "damaged"),
     ("a.jpg", -30, "damaged")])
@@ -290,6 +287,7 @@ def assert_refused(model, cause):
     assert not list(model.parent.glob("out/*"))
 
 
+@representative
 @pytest.mark.parametrize("name, content, cause", [
     ("absent.obj", None, "No such file"),
     ("a.obj", "", "is empty"),

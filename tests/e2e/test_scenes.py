@@ -1,37 +1,20 @@
 """taa-capture's built-in scenes: each repeats exactly, and holds what its description says."""
-import subprocess
-
 import numpy as np
 import pytest
+from capturing import captured, rendering_marks, representative, run_capture, velocity_px
+from harness import psnr
 
-from harness import BUILD_DIR, psnr, read_frame
-
-CAPTURE = BUILD_DIR / "taa-capture"
 SCENES = ["wires", "meadow", "gloss", "shadows", "cutout", "chase", "still"]
 
-pytestmark = pytest.mark.skipif(not CAPTURE.exists(), reason="taa-capture is not built")
+pytestmark = rendering_marks
 
 
-def capture(*arguments):
-    done = subprocess.run([CAPTURE, *map(str, arguments)], capture_output=True, text=True,
-                          timeout=120, check=False)
-    assert done.returncode == 0, done.stderr
-    return done
-
-
-@pytest.fixture(name="render")
-def render_fixture(tmp_path_factory):
-    """Renders the numbered frames of a scene, without jitter, and returns them in order."""
-    def render(scene, numbers, *options, size="160x90"):
-        pattern = str(tmp_path_factory.mktemp(scene) / "%d.exr")
-        capture("-o", pattern, "--scene", scene, "--size", size, "--jitter", "none",
-                "--frames=" + ",".join(map(str, numbers)), *options)
-        return [read_frame(pattern % number) for number in numbers]
-    return render
+def frames_far_apart(scene):
+    return captured(scene, [-99999, -1, 0, 120, 777, 999999], size="60x90")
 
 
 def speed_px(frame):
-    return np.hypot(frame.channels["velocity.X"], frame.channels["velocity.Y"])
+    return np.linalg.norm(velocity_px(frame), axis=-1)
 
 
 def mask(frame, object_id):
@@ -41,38 +24,39 @@ def mask(frame, object_id):
 
 
 def test_the_list_describes_every_scene():
-    rows = [line.split() for line in capture("--list-scenes").stdout.splitlines()]
+    rows = [line.split() for line in run_capture("--list-scenes").stdout.splitlines()]
     assert [row[0] for row in rows] == SCENES
     assert all(len(row) > 5 for row in rows)
 
 
 @pytest.mark.parametrize("scene", SCENES)
-def test_a_seed_repeats_exactly_and_another_differs(render, scene):
-    among_others = render(scene, [2, 3], "--seed", 5)[1]
-    [alone] = render(scene, [3], "--seed", 5)
-    [other] = render(scene, [3], "--seed", 6)
+def test_a_seed_repeats_exactly_and_another_differs(scene):
+    among_others = frames_far_apart(scene)[3]
+    [alone] = captured(scene, [120], "--seed", 1, size="60x90")
+    [other] = captured(scene, [120], "--seed", 6, size="60x90")
     for name, plane in alone.channels.items():
         assert np.array_equal(plane, among_others.channels[name]), name
     assert psnr(other.rgba, alone.rgba) < 50
 
 
+@representative
 @pytest.mark.parametrize("scene", SCENES)
-def test_the_set_stays_in_view_at_any_frame_and_aspect(render, scene):
-    for frame in render(scene, [-99999, -1, 0, 120, 777, 999999], size="60x90"):
+def test_the_set_stays_in_view_at_any_frame_and_aspect(scene):
+    for frame in frames_far_apart(scene):
         assert np.isfinite(frame.rgba).all()
         assert len(np.unique(frame.channels["id"])) >= 4
         assert np.median(speed_px(frame)) < 45
 
 
-def test_wires_pans_over_things_a_pixel_thin(render):
-    [frame] = render("wires", [1], size="320x180")
+def test_wires_pans_over_things_a_pixel_thin():
+    [frame] = captured("wires", [1], size="320x180")
     assert np.percentile(speed_px(frame), 10) > 0.3
     solid = frame.channels["id"] > 0
     assert (solid[:, 1:-1] & ~solid[:, :-2] & ~solid[:, 2:]).sum() > 200
 
 
-def test_meadow_bends_its_figure_flag_and_grass(render):
-    [frame] = render("meadow", [100], size="320x180")  # the camera is at rest, turning back
+def test_meadow_bends_its_figure_flag_and_grass():
+    [frame] = captured("meadow", [100], size="320x180")  # the camera is at rest, turning back
     walker, flag, grass, fence = 1, 2, 3, 4
     speed = speed_px(frame)
     assert np.median(speed[mask(frame, fence)]) < 0.02
@@ -80,16 +64,16 @@ def test_meadow_bends_its_figure_flag_and_grass(render):
         assert np.ptp(speed[mask(frame, deforming)]) > 0.3
 
 
-def test_gloss_has_highlights_far_above_white(render):
-    [frame] = render("gloss", [1], size="640x360")
+def test_gloss_has_highlights_far_above_white():
+    [frame] = captured("gloss", [1], size="640x360")
     shiny = np.isin(frame.channels["id"], (1, 2, 3))  # not the bulbs, which emit
     brightest = frame.rgba[..., :3].max(-1)
     assert brightest[shiny].max() > 20
     assert np.median(brightest) < 1
 
 
-def test_shadows_changes_where_there_is_no_velocity(render):
-    lit, dark = render("shadows", [1, 7])
+def test_shadows_changes_where_there_is_no_velocity():
+    lit, dark = captured("shadows", [1, 7])
     scrolling, video, lamp, wall = 2, 3, 4, 6
     change = np.abs(lit.rgba - dark.rgba).max(-1)
     assert speed_px(dark)[mask(dark, scrolling)].min() > 0.1
@@ -100,22 +84,22 @@ def test_shadows_changes_where_there_is_no_velocity(render):
     assert np.array_equal(dark.channels["reactive"] > 0, mask(dark, lamp))
 
 
-def test_the_screen_scrolls_evenly_where_its_loop_restarts(render):
-    frames = render("shadows", [-120, 119, 120, 121, 999960])
+def test_the_screen_scrolls_evenly_where_its_loop_restarts():
+    frames = captured("shadows", [-120, 119, 120, 121, 999960])
     speeds = [speed_px(frame)[mask(frame, 2)].mean() for frame in frames]
     assert speeds == pytest.approx([speeds[0]] * len(speeds), rel=0.01)
 
 
-def test_cutout_moves_over_transparency(render):
-    [frame] = render("cutout", [1])
+def test_cutout_moves_over_transparency():
+    [frame] = captured("cutout", [1])
     clear = frame.channels["A"] == 0
     assert 0.5 < clear.mean() < 0.95
     assert not frame.rgba[clear].any()
     assert np.median(speed_px(frame)[~clear]) > 0.2
 
 
-def test_chase_is_fast_and_cuts_at_frame_17(render):
-    frames = render("chase", [15, 16, 17, 18], size="640x360")
+def test_chase_is_fast_and_cuts_at_frame_17():
+    frames = captured("chase", [15, 16, 17, 18], size="640x360")
     for frame in frames:
         assert np.mean(speed_px(frame) >= 20) > 0.25
     cameras = np.array([frame.attributes["worldToCamera"] for frame in frames]).reshape(-1, 4, 4)
@@ -123,7 +107,7 @@ def test_chase_is_fast_and_cuts_at_frame_17(render):
     assert across > 10 * max(before, after)
 
 
-def test_still_never_changes(render):
-    first, later = render("still", [1, 500])
+def test_still_never_changes():
+    first, later = captured("still", [1, 500])
     assert np.array_equal(first.rgba, later.rgba)
     assert speed_px(later).max() < 1e-3
