@@ -4,6 +4,7 @@ project(taa-resolve VERSION 1.0.0 LANGUAGES C
 
 option(TAA_WERROR "Treat compiler warnings as errors" OFF)
 option(TAA_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(TAA_FUZZ "Build the libFuzzer targets; needs clang" OFF)
 option(TAA_TESTS "Build the tests, where their libraries are found" ON)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -27,6 +28,9 @@ if(TAA_SANITIZE)
     add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all
                         -fno-omit-frame-pointer)
     add_link_options(-fsanitize=address,undefined)
+endif()
+if(TAA_FUZZ)
+    add_compile_options($<$<COMPILE_LANGUAGE:C>:-fsanitize=fuzzer-no-link>)
 endif()
 
 include(src/cmake/Kernels.cmake)

@@ -26,11 +26,21 @@ foreach(source IN LISTS unit_tests)
     endif()
 endforeach()
 
+add_subdirectory(fuzz)
+
 # Debian's OpenImageIO bindings belong to the system's Python, which need not be first on PATH.
 find_program(TAA_PYTHON python3 HINTS /usr/bin)
+set(pytest ${TAA_PYTHON} -B -m pytest -q -rs -p no:cacheprovider)
+if(TAA_SANITIZE)
+    list(APPEND pytest -m "representative or not renders")
+endif()
+# pytest's last line, if nothing failed and either all tests or all of Blender's were skipped.
+set(skipped "\n[0-9]+ skipped(, [0-9]+ deselected)? in "
+            "blender is not installed\n[0-9]+ passed, [0-9]+ skipped in ")
 file(GLOB e2e_tests CONFIGURE_DEPENDS e2e/test_*.py)
 foreach(script IN LISTS e2e_tests)
     string(REGEX REPLACE ".*/test_(.*)\\.py" "e2e_\\1" name ${script})
-    add_test(NAME ${name} COMMAND ${TAA_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${script})
-    set_tests_properties(${name} PROPERTIES ENVIRONMENT TAA_BUILD_DIR=${PROJECT_BINARY_DIR})
+    add_test(NAME ${name} COMMAND ${pytest} ${script})
+    set_tests_properties(${name} PROPERTIES ENVIRONMENT TAA_BUILD_DIR=${PROJECT_BINARY_DIR}
+                                            SKIP_REGULAR_EXPRESSION "${skipped}")
 endforeach()

@@ -1,0 +1,17 @@
+// libFuzzer's way in.
+#include "fuzz/parser.h"
+
+#include <string.h>
+
+// NOLINTBEGIN(readability-identifier-naming)
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
+{
+    char *input = calloc(size + 1, 1);
+    if (input)
+        parser_check(memcpy(input, bytes, size), size);
+    free(input);
+    return 0;
+}
+// NOLINTEND(readability-identifier-naming)
