@@ -136,8 +136,7 @@ static Warp fit_in_turn(const Fitter *fitter, Warp warp, JitterMatch *jitter)
 static bool map_overrules_given(const Fitter *fitter, const Warp *best, Verdict jitter_verdict)
 {
     Warp challenger = *best, holder = {fitter->given_map, best->shifts};
-    if (!overrules(fitter, &challenger, &holder) ||
-        warp_match(&fitter->pairs, best) < LEAST_MATCH)
+    if (!overrules(fitter, &challenger, &holder) || warp_match(&fitter->pairs, best) < LEAST_MATCH)
         return false;
     if (jitter_verdict != VERDICT_NO_MATCH)
         return true;
@@ -178,8 +177,9 @@ static void settle_jitter(const Fitter *fitter, JitterMatch found, const Warp *g
     }
     const Warp holder = {best->map, given->shifts};
     const bool is_better = overrules(fitter, best, &holder);
-    const bool is_news = fitter->effort == FIT_THOROUGH &&
-                         (!fitter->jitter_known || (is_in_vectors && given_as_jittered(fitter)));
+    // These need not beat what was given: it was nothing, or the vectors themselves are the proof.
+    const bool is_news = (fitter->effort == FIT_THOROUGH && !fitter->jitter_known) ||
+                         (is_in_vectors && fitter->pairs.count >= FIT_QUICK_FRAMES - 1);
     fit->jitter = found.fit;
     if (found.fit.verdict == VERDICT_NO_MATCH || !(is_better || is_news) ||
         warp_match(&fitter->pairs, best) < LEAST_MATCH) {

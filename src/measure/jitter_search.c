@@ -8,9 +8,9 @@ static const int USUAL_PHASES[] = {16, 8, 32, 64, 4, 128, 256, MOST_PHASES};
 static const float PRICE_SEQUENCE = 4, PRICE_SOBOL = 2, PRICE_ODD_PHASES = 8, PRICE_OFFSET = 3,
                    PRICE_WRAP = 4, PRICE_SIGN = 2, PRICE_ROUND_SCALE = 8, PRICE_FREE_SCALE = 16;
 
-static const float NOISE_PX = 0.05f;         // on each axis: no misfit below it means anything
-static const float LEAST_JITTER_PX = 0.12f;  // RMS shift; less is no jitter
-static const float MOST_NOISE_PX = 0.22f; // and so is this much, if nothing explains it
+static const float NOISE_PX = 0.05f;        // on each axis: no misfit below it means anything
+static const float LEAST_JITTER_PX = 0.12f; // RMS shift; less is no jitter
+static const float MOST_NOISE_PX = 0.22f;   // and so is this much, if nothing explains it
 static const float LIKELY_MISFIT = 0.45f, SURE_MISFIT = 0.25f; // as shares of the RMS shift
 
 typedef struct {

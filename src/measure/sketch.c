@@ -9,6 +9,7 @@ enum {
 };
 
 static const float LEAST_PROBE_RMS = 200; // of 65535: below it there is only rounding and shading
+static const float MOST_IMBALANCE = 0.3f; // more, and a probe's vectors are not of one surface
 static const float MOVING_PREFERENCE = 8; // only what moves can tell one reading from another
 
 // A typical brightness of what is not black.
@@ -64,55 +65,91 @@ static Vec2 stored_vector(Vec2 velocity_px, VelocityMap map, Vec2 removed_px)
     return (Vec2){(map.swap ? y : x) + map.bias, (map.swap ? x : y) + map.bias};
 }
 
-// Fills the probe, with velocity for `stored`, and returns how useful it is: 0 for not at all.
-static float try_probe(Probe *probe, const Sketch *sketch, const Frame *frame, int x, int y)
+// One vector must do for the whole probe. On one surface that is the mean. Where vectors jump, the
+// detail is a silhouette, which moves with the nearer side.
+static Vec2 probe_velocity(const Probe *probe, const Frame *frame)
+{
+    const int left = probe->x - frame->colour.window.x, top = probe->y - frame->colour.window.y;
+    Vec2 vectors[PROBE_PIXELS], mean = {0, 0};
+    int nearest = 0;
+    float nearest_depth = INFINITY;
+    for (int i = 0; i < PROBE_PIXELS; i++) {
+        const int x = left + i % PROBE_SIDE, y = top + i / PROBE_SIDE;
+        vectors[i] = velocity_at(frame, x, y);
+        // Summing differences keeps a small vector precise beside a large bias.
+        mean.x += (vectors[i].x - vectors[0].x) / PROBE_PIXELS;
+        mean.y += (vectors[i].y - vectors[0].y) / PROBE_PIXELS;
+        const float depth = plane_row(&frame->depth, y)[x];
+        if (depth < nearest_depth) {
+            nearest_depth = depth;
+            nearest = i;
+        }
+    }
+    mean = (Vec2){mean.x + vectors[0].x, mean.y + vectors[0].y};
+
+    // On one surface, opposite pixels stray from the mean by opposite amounts.
+    float stray = 0, imbalance = 0;
+    for (int i = 0; i < PROBE_PIXELS; i++) {
+        const Vec2 here = vectors[i], opposite = vectors[PROBE_PIXELS - 1 - i];
+        stray += fabsf(here.x - mean.x) + fabsf(here.y - mean.y);
+        imbalance +=
+            fabsf(here.x + opposite.x - 2 * mean.x) + fabsf(here.y + opposite.y - 2 * mean.y);
+    }
+    return imbalance > MOST_IMBALANCE * stray ? vectors[nearest] : mean;
+}
+
+// Fills in all but the vector. False if there is no detail at that place in the sketch.
+static bool cut_out_probe(Probe *probe, const Sketch *sketch, int x, int y)
 {
     const uint16_t *tones = sketch->tones + (ptrdiff_t)y * sketch->window.width + x;
     for (int row = 0; row < PROBE_SIDE; row++, tones += sketch->window.width)
         for (int column = 0; column < PROBE_SIDE; column++)
             probe->values[row * PROBE_SIDE + column] = tones[column];
     probe->energy = centre_values(probe->values, PROBE_PIXELS);
-    if (probe->energy < PROBE_PIXELS * LEAST_PROBE_RMS * LEAST_PROBE_RMS)
-        return 0;
     probe->x = sketch->window.x + x;
     probe->y = sketch->window.y + y;
-
-    // One vector must do for the whole probe, so a silhouette makes a poor one. Units are not yet
-    // known, so the disagreement of the corners is relative.
-    const int left = probe->x - frame->colour.window.x, top = probe->y - frame->colour.window.y;
-    Vec2 corners[4], mean = {0, 0};
-    for (int i = 0; i < 4; i++) {
-        corners[i] = velocity_at(frame, left + 1 + i % 2 * (PROBE_SIDE - 3),
-                                 top + 1 + i / 2 * (PROBE_SIDE - 3));
-        mean = (Vec2){mean.x + corners[i].x / 4, mean.y + corners[i].y / 4};
-    }
-    float spread = 0;
-    for (int i = 0; i < 4; i++)
-        spread += fabsf(corners[i].x - mean.x) + fabsf(corners[i].y - mean.y);
-    const float size = fabsf(mean.x) + fabsf(mean.y);
-    const bool is_smooth = spread <= size;
-    probe->stored =
-        is_smooth ? mean : velocity_at(frame, left + PROBE_SIDE / 2, top + PROBE_SIDE / 2);
-    return sqrtf(probe->energy) * (is_smooth && size > 0 ? MOVING_PREFERENCE : 1);
+    return probe->energy > PROBE_PIXELS * LEAST_PROBE_RMS * LEAST_PROBE_RMS;
 }
 
-static bool choose_probe(Probe *best, const Sketch *sketch, const Frame *frame, int column,
-                         int columns, int row, int rows)
+// The cell's most detailed place, preferring one whose vector is not the usual one.
+static bool choose_probe(Probe *best, const Sketch *sketch, const Frame *frame, Window cell,
+                         Vec2 usual_px)
 {
     float best_worth = 0;
     for (int i = 0; i < TRIES_SIDE * TRIES_SIDE; i++) {
         Probe probe;
-        const int x = part_centre(column * TRIES_SIDE + i % TRIES_SIDE, columns * TRIES_SIDE,
-                                  sketch->window.width - PROBE_SIDE);
-        const int y = part_centre(row * TRIES_SIDE + i / TRIES_SIDE, rows * TRIES_SIDE,
-                                  sketch->window.height - PROBE_SIDE);
-        const float worth = try_probe(&probe, sketch, frame, x, y);
+        if (!cut_out_probe(&probe, sketch,
+                           cell.x + part_centre(i % TRIES_SIDE, TRIES_SIDE, cell.width),
+                           cell.y + part_centre(i / TRIES_SIDE, TRIES_SIDE, cell.height)))
+            continue;
+        const Vec2 own_px = velocity_at(frame, probe.x - frame->colour.window.x + PROBE_SIDE / 2,
+                                        probe.y - frame->colour.window.y + PROBE_SIDE / 2);
+        const bool stands_out = own_px.x != usual_px.x || own_px.y != usual_px.y;
+        const float worth = sqrtf(probe.energy) * (stands_out ? MOVING_PREFERENCE : 1);
         if (worth > best_worth) {
             best_worth = worth;
             *best = probe;
         }
     }
     return best_worth > 0;
+}
+
+static int compare_floats(const void *a, const void *b)
+{
+    const float first = *(const float *)a, second = *(const float *)b;
+    return (first > second) - (first < second);
+}
+
+Vec2 grid_median(const Vec2 grid[VECTOR_GRID_COUNT])
+{
+    float x[VECTOR_GRID_COUNT], y[VECTOR_GRID_COUNT];
+    for (int i = 0; i < VECTOR_GRID_COUNT; i++) {
+        x[i] = grid[i].x;
+        y[i] = grid[i].y;
+    }
+    qsort(x, VECTOR_GRID_COUNT, sizeof *x, compare_floats);
+    qsort(y, VECTOR_GRID_COUNT, sizeof *y, compare_floats);
+    return (Vec2){x[VECTOR_GRID_COUNT / 2], y[VECTOR_GRID_COUNT / 2]};
 }
 
 bool sketch_take(Sketch *sketch, const Frame *frame, SketchSize size, VelocityMap map,
@@ -131,17 +168,23 @@ bool sketch_take(Sketch *sketch, const Frame *frame, SketchSize size, VelocityMa
     if (!sketch->probes || !draw_tones(sketch, &frame->colour, crop, error))
         return false;
 
+    Vec2 grid_px[VECTOR_GRID_COUNT];
+    for (int i = 0; i < VECTOR_GRID_COUNT; i++) {
+        grid_px[i] =
+            velocity_at(frame, part_centre(i % VECTOR_GRID_SIDE, VECTOR_GRID_SIDE, whole.width),
+                        part_centre(i / VECTOR_GRID_SIDE, VECTOR_GRID_SIDE, whole.height));
+        sketch->stored_grid[i] = stored_vector(grid_px[i], map, removed_px);
+    }
+    const Vec2 usual_px = grid_median(grid_px);
+    const int across = width - PROBE_SIDE, down = height - PROBE_SIDE;
     for (int i = 0; i < columns * rows; i++) {
+        const Window cell = {i % columns * across / columns, i / columns * down / rows,
+                             across / columns, down / rows};
         Probe *probe = &sketch->probes[sketch->probe_count];
-        if (choose_probe(probe, sketch, frame, i % columns, columns, i / columns, rows)) {
-            probe->stored = stored_vector(probe->stored, map, removed_px);
+        if (choose_probe(probe, sketch, frame, cell, usual_px)) {
+            probe->stored = stored_vector(probe_velocity(probe, frame), map, removed_px);
             sketch->probe_count++;
         }
-    }
-    for (int i = 0; i < VECTOR_GRID_COUNT; i++) {
-        const int x = part_centre(i % VECTOR_GRID_SIDE, VECTOR_GRID_SIDE, whole.width);
-        const int y = part_centre(i / VECTOR_GRID_SIDE, VECTOR_GRID_SIDE, whole.height);
-        sketch->stored_grid[i] = stored_vector(velocity_at(frame, x, y), map, removed_px);
     }
     return true;
 }

@@ -38,5 +38,8 @@ bool sketch_take(Sketch *sketch, const Frame *frame, SketchSize size, VelocityMa
                  Vec2 removed_px, Error *error);
 void sketch_free(Sketch *sketch);
 
+// Of each axis alone.
+Vec2 grid_median(const Vec2 grid[VECTOR_GRID_COUNT]);
+
 // The probe's correlation with the place in `earlier` that it left by this motion; 0 outside.
 float probe_match(const Probe *probe, const Sketch *earlier, Vec2 motion_px);

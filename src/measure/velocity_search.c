@@ -3,13 +3,13 @@
 enum {
     SCAN_PAIRS = 4,   // the wide scans look at only so many pairs
     SCAN_STEPS = 100, // from SLOWEST_PX to about 300 px a frame
-    REFINE_ROUNDS = 8,
+    REFINE_ROUNDS = 14,
 };
 
 static const float BIASES[] = {0, 0.5f};
 static const float TIE_COST = 0.002f; // a later, less usual, map must win by this
 static const float SLOWEST_PX = 0.15f, SCAN_RATIO = 1.08f;
-static const float SNAP_RATIO = 1.02f;     // a free scale so near an exact one is that one
+static const float SNAP_RATIO = 1.02f;       // a free scale so near an exact one is that one
 static const float FREE_SCALE_ADVANTAGE = 5; // standard errors by which it must beat exact units
 
 typedef struct {
@@ -112,13 +112,33 @@ static void refine_scales(Search *search)
 {
     float ratio = SCAN_RATIO * SCAN_RATIO;
     for (int round = 0; round < REFINE_ROUNDS; round++) {
+        const float cost_before = search->cost;
         for (int i = 0; i < 4; i++) {
             VelocityMap map = search->best;
             *axis_factor(&map, i / 2) *= i % 2 ? ratio : 1 / ratio;
             try_map(search, map, 0);
         }
-        ratio = sqrtf(ratio);
+        if (search->cost > cost_before - TIE_COST / 4)
+            ratio = sqrtf(ratio);
     }
+}
+
+// One scale for both axes, taken from either, unless two are clearly better. An axis with little
+// motion then follows the other.
+static VelocityMap evened_map(const Pairs *pairs, const Warp *scaled, Window display_window)
+{
+    Search search = {pairs, &scaled->shifts, scaled->map, INFINITY};
+    const Vec2 factor_px = scaled->map.factor_px;
+    for (int i = 0; i < 4; i++) {
+        const Vec2 unit = unit_px(i / 2 ? UNITS_UV : UNITS_PIXELS, display_window);
+        const float scale = fabsf(i % 2 ? factor_px.y / unit.y : factor_px.x / unit.x);
+        VelocityMap map = scaled->map;
+        map.factor_px =
+            (Vec2){copysignf(scale * unit.x, factor_px.x), copysignf(scale * unit.y, factor_px.y)};
+        try_map(&search, map, TIE_COST);
+    }
+    const Warp even = {search.best, scaled->shifts};
+    return warp_advantage(pairs, scaled, &even) > 0 ? scaled->map : even.map;
 }
 
 static bool is_near(float factor, float exact)
@@ -156,7 +176,7 @@ VelocityMap search_free_maps(const Pairs *pairs, const Warp *start, Window displ
     const bool snaps = is_near(scaled.map.factor_px.x, round.map.factor_px.x) &&
                        is_near(scaled.map.factor_px.y, round.map.factor_px.y);
     if (!snaps && warp_advantage(pairs, &scaled, &round) > FREE_SCALE_ADVANTAGE)
-        return scaled.map;
+        return evened_map(pairs, &scaled, display_window);
     return warp_advantage(pairs, &round, &exact) > 0 ? round.map : exact.map;
 }
 

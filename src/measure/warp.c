@@ -1,7 +1,5 @@
 #include "measure/warp.h"
 
-#include <stdlib.h>
-
 static const float MISMATCH_FLOOR = 0.02f; // aliasing leaves about this much of a true match
 static const float LEAST_GAIN = 0.12f;     // in cost, for each probe that two warps disagree on
 static const float SHIFT_GRID_PX = 0.5f, FINEST_SHIFT_PX = 0.01f;
@@ -114,32 +112,19 @@ Shifts measure_shifts(const Pairs *pairs, VelocityMap map, float reach_px)
     return shifts;
 }
 
-static int compare_floats(const void *a, const void *b)
-{
-    const float first = *(const float *)a, second = *(const float *)b;
-    return (first > second) - (first < second);
-}
-
-static float grid_median(float values[VECTOR_GRID_COUNT])
-{
-    qsort(values, VECTOR_GRID_COUNT, sizeof *values, compare_floats);
-    return values[VECTOR_GRID_COUNT / 2];
-}
-
 // True motion at a place changes slowly, so what changes from one frame to the next is jitter.
 Shifts shifts_in_vectors(const Pairs *pairs, VelocityMap map)
 {
     Shifts shifts = {0};
     for (int p = 1; p < pairs->count; p++) {
-        float x[VECTOR_GRID_COUNT], y[VECTOR_GRID_COUNT];
+        Vec2 changes[VECTOR_GRID_COUNT];
         for (int i = 0; i < VECTOR_GRID_COUNT; i++) {
             const Vec2 now = velocity_map_apply(map, pairs->pair[p].later->stored_grid[i]);
             const Vec2 before = velocity_map_apply(map, pairs->pair[p - 1].later->stored_grid[i]);
-            x[i] = now.x - before.x;
-            y[i] = now.y - before.y;
+            changes[i] = (Vec2){now.x - before.x, now.y - before.y};
         }
-        shifts.px[p] =
-            (Vec2){shifts.px[p - 1].x + grid_median(x), shifts.px[p - 1].y + grid_median(y)};
+        const Vec2 change = grid_median(changes);
+        shifts.px[p] = (Vec2){shifts.px[p - 1].x + change.x, shifts.px[p - 1].y + change.y};
     }
     return shifts;
 }
