@@ -21,7 +21,12 @@ static InputParams defaults_of(Source source)
 
 char *advice_options(const InputParams *wanted, Source source, Error *error)
 {
-    const InputParams implied = defaults_of(source);
+    // What a source implies can depend on where the jitter comes from, which must itself be typed.
+    InputParams implied = input_defaults();
+    const JitterOrigin default_origin = implied.jitter.origin;
+    implied.jitter.origin = wanted->jitter.origin;
+    implied = input_completed(&implied, source);
+    implied.jitter.origin = default_origin;
     return changes(&implied, wanted, error);
 }
 

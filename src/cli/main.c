@@ -55,17 +55,6 @@ static bool check_output(const Job *job, Error *error)
     return true;
 }
 
-// A plane that was not given is NaN, and passes.
-static bool check_depth_planes(const Conventions *given, Error *error)
-{
-    if (given->depth_near >= given->depth_far)
-        return error_misuse(error,
-                            "--depth-near %g is not nearer than --depth-far %g; for a buffer whose "
-                            "near plane is 1, use --depth-encoding reversed",
-                            given->depth_near, given->depth_far);
-    return true;
-}
-
 static bool check_tier(CpuTier tier, Error *error)
 {
     return cpu_supports(tier) ||
@@ -135,8 +124,7 @@ static bool obey(const CommandLine *line, Console *console, Error *error)
     Job *job = &settings.job;
     if (!check_input(line, error) ||
         !(settings.inspect ? inspect_check_options(line, error) : check_output(job, error)) ||
-        !command_line_check_scopes(line, &settings, error) ||
-        !check_depth_planes(&job->input.source.conventions, error) || !check_tier(job->tier, error))
+        !command_line_check_scopes(line, &settings, error) || !check_tier(job->tier, error))
         return false;
     job->input.colour = line->operands[0];
     console->quiet = settings.quiet;

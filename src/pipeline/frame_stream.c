@@ -111,11 +111,23 @@ static void choose_jitter(FrameStream *stream, InputFrame *input)
         stream->shot->params.jitter.origin != JITTER_FROM_ATTRIBUTE)
         return;
     stream->unknown_jitter_said = true;
-    const bool in_vectors = input->info.velocity_has_jitter;
-    listener_say(stream->listener, in_vectors ? JOB_WARNING : JOB_NOTE,
-                 "%s has no jitter attribute, so its jitter is taken as unknown%s; for a sharper "
+    listener_say(stream->listener, JOB_NOTE,
+                 "%s has no jitter attribute, so its jitter is taken as unknown; for a sharper "
                  "result, name the renderer's sequence or list with --jitter",
-                 input->paths[FILES_COLOUR].text, in_vectors ? " and stays in its velocity" : "");
+                 input->paths[FILES_COLOUR].text);
+}
+
+static bool depends_on_previous(const InputFrame *input)
+{
+    return input->info.velocity_origin != VELOCITY_STORED || input->info.velocity_has_jitter;
+}
+
+static bool read_now(const FrameStream *stream, InputFrame *input, Error *error)
+{
+    if (!read_ahead_read(stream->reads, input, error))
+        return false;
+    shot_choose_jitter(stream->shot, input->step.frame, &input->frame);
+    return true;
 }
 
 // A run that starts within a shot has not read the frame before, whose camera and jitter went into
@@ -123,17 +135,13 @@ static void choose_jitter(FrameStream *stream, InputFrame *input)
 static bool recall_previous(FrameStream *stream, const InputFrame *input, Error *error)
 {
     const int number = input->step.frame - 1;
-    const bool is_needed =
-        input->info.velocity_origin != VELOCITY_STORED || input->info.velocity_has_jitter;
-    if (!is_needed || !shot_has_frame(stream->shot, number))
+    if (!depends_on_previous(input) || !shot_has_frame(stream->shot, number))
         return true;
     InputFrame before = {.step = {.frame = number}};
-    const bool ok = read_ahead_read(stream->reads, &before, error);
-    if (ok) {
-        shot_choose_jitter(stream->shot, number, &before.frame);
+    const bool ok = read_now(stream, &before, error);
+    if (ok)
         stream->previous = (PreviousFrame){
             .exists = true, .jitter_px = before.frame.jitter_px, .camera = before.info.camera};
-    }
     input_frame_free(&before);
     return ok;
 }
@@ -152,28 +160,29 @@ static bool detect_cut(FrameStream *stream, InputFrame *input, Error *error)
         cut_detector_forget(stream->cuts);
     if (!cut_detector_next(stream->cuts, &input->frame))
         return true;
-    input->frame.starts_shot = true;
     listener_say(stream->listener, JOB_NOTE,
                  "detected a cut at frame %d, so history starts afresh there; if the shot goes on, "
                  "use --no-detect-cuts",
                  input->step.frame);
-    if (input->info.velocity_origin == VELOCITY_STORED || input->info.velocity_has_jitter)
-        return true;
-    // The leap from one shot's camera to another's is no motion.
-    stream->previous = (PreviousFrame){0};
-    return complete_velocity(stream, input, error);
+    // What the other shot's camera or jitter did to the velocity is undone by reading it again.
+    if (depends_on_previous(input) && !read_now(stream, input, error))
+        return false;
+    input->frame.starts_shot = true;
+    return true;
 }
 
 static bool link_to_previous(FrameStream *stream, InputFrame *input, Error *error)
 {
+    // Where only the run starts, and no shot, the velocity is still that of a whole run.
     const bool is_cut = shot_declares_cut(stream->shot, input->step.frame);
-    input->frame.starts_shot = input->step.starts_shot || is_cut;
-    if (input->frame.starts_shot)
+    if (is_cut || input->step.starts_shot)
         stream->previous = (PreviousFrame){0};
-    if (input->frame.starts_shot && !is_cut && !recall_previous(stream, input, error))
+    if (!is_cut && input->step.starts_shot && !recall_previous(stream, input, error))
         return false;
-    return complete_velocity(stream, input, error) &&
-           (!stream->cuts || detect_cut(stream, input, error));
+    if (!complete_velocity(stream, input, error))
+        return false;
+    input->frame.starts_shot = is_cut || input->step.starts_shot;
+    return !stream->cuts || detect_cut(stream, input, error);
 }
 
 static void conclude_check(FrameStream *stream)

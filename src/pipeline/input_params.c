@@ -1,11 +1,15 @@
 #include "pipeline/input_params.h"
 
+#include <math.h>
+
 InputParams input_defaults(void)
 {
     return (InputParams){
         .detect_cuts = true,
         .gaps = GAPS_FAIL,
-        .jitter = {.origin = JITTER_FROM_ATTRIBUTE, .sequence = {JITTER_NONE, 1}, .scale = {1, 1}},
+        .jitter = {.origin = JITTER_FROM_ATTRIBUTE,
+                   .sequence = {JITTER_NONE, 1},
+                   .scale = {NAN, NAN}},
         .source = source_defaults,
     };
 }
@@ -19,6 +23,10 @@ InputParams input_completed(const InputParams *given, Source source)
 {
     InputParams params = *given;
     params.source.conventions = conventions_complete(&given->source.conventions, source);
+    // Arm's sidecar says where the sample moved, which is the opposite of where the picture did.
+    const float sign = source == SOURCE_ARM && params.jitter.origin == JITTER_FROM_FILE ? -1 : 1;
+    if (isnan(params.jitter.scale.x))
+        params.jitter.scale = (Vec2){sign, sign};
     if (params.jitter.from_zero == TOGGLE_AUTO)
         params.jitter.from_zero = toggle_of(source == SOURCE_FALCOR);
     if (params.jitter.wraps == TOGGLE_AUTO)

@@ -10,7 +10,7 @@ typedef struct {
     JitterOrigin origin;
     JitterSequence sequence; // JITTER_NONE resolves without knowing the jitter
     const char *path;
-    Vec2 scale; // factors on the jitter, from any origin
+    Vec2 scale; // factors on the jitter, from any origin. NaN takes the source's
 
     // For a sequence. TOGGLE_AUTO takes the source's way.
     int frame_offset; // the folder's first frame is this far into the cycle

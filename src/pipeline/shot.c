@@ -104,26 +104,24 @@ bool shot_declares_cut(const Shot *shot, int frame)
     return range_contains(&shot->params.cuts, frame) || listed_entry(shot, frame).starts_shot;
 }
 
-static Vec2 sequence_jitter(const Shot *shot, int frame)
+static Vec2 sequence_jitter(const JitterChoice *choice, int64_t step)
 {
-    const JitterChoice choice = input_completed(&shot->params, shot->params.source.source).jitter;
-    if (!jitter_choice_is_cyclic(&choice))
-        return (Vec2){0, 0};
-    const Vec2 point = jitter_point(choice.sequence, shot_step(shot, frame) + choice.frame_offset,
-                                    choice.from_zero == TOGGLE_ON ? 0 : 1);
-    return jitter_centred(point, choice.wraps == TOGGLE_ON);
+    const unsigned first_index = choice->from_zero == TOGGLE_ON ? 0 : 1;
+    const Vec2 point = jitter_point(choice->sequence, step + choice->frame_offset, first_index);
+    return jitter_centred(point, choice->wraps == TOGGLE_ON);
 }
 
 void shot_choose_jitter(const Shot *shot, int number, Frame *frame)
 {
-    const JitterChoice *choice = &shot->params.jitter;
-    if (choice->origin == JITTER_FROM_FILE) {
-        frame->jitter_px = listed_entry(shot, number).jitter_px;
+    const JitterChoice choice = input_completed(&shot->params, shot->params.source.source).jitter;
+    if (choice.origin == JITTER_FROM_FILE) {
         frame->jitter_known = true;
-    } else if (choice->origin == JITTER_FROM_SEQUENCE) {
-        frame->jitter_px = sequence_jitter(shot, number);
-        frame->jitter_known = jitter_choice_is_cyclic(choice);
+        frame->jitter_px = listed_entry(shot, number).jitter_px;
+    } else if (choice.origin == JITTER_FROM_SEQUENCE) {
+        frame->jitter_known = jitter_choice_is_cyclic(&choice);
+        frame->jitter_px =
+            frame->jitter_known ? sequence_jitter(&choice, shot_step(shot, number)) : (Vec2){0, 0};
     }
-    frame->jitter_px.x *= choice->scale.x;
-    frame->jitter_px.y *= choice->scale.y;
+    frame->jitter_px.x *= choice.scale.x;
+    frame->jitter_px.y *= choice.scale.y;
 }

@@ -112,12 +112,15 @@ def psnr(picture, truth):
     return -10 * np.log10(max(mean_square, 1e-20))
 
 
-def halton_jitter(index):
+def halton_point(index):
     """Rounded as the program rounds it, so that an attribute and --jitter agree to the bit."""
     def radical_inverse(base, rest):
         return (rest % base + radical_inverse(base, rest // base)) / base if rest else 0
-    return tuple(float(np.float32(radical_inverse(base, index)) - np.float32(0.5))
-                 for base in (2, 3))
+    return tuple(np.float32(radical_inverse(base, index)).item() for base in (2, 3))
+
+
+def halton_jitter(index):
+    return tuple(np.float32(value - 0.5).item() for value in halton_point(index))
 
 
 @dataclass(frozen=True)

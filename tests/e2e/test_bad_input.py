@@ -41,6 +41,12 @@ def test_a_missing_frame_is_found_before_any_work(options):
     os.remove(INPUT % 4)
     message = refused(INPUT, "-o", OUTPUT, *options, status=1)
     assert "in.0004.exr is missing" in message and "1-3,5-6" in message
+    assert ("--cut" if "--preroll" in options else "--gaps cut") in message
+
+
+def test_gaps_may_be_skipped_but_not_every_frame():
+    message = refused(INPUT, "-o", OUTPUT, "--gaps", "cut", "-f", "8-9", status=1)
+    assert "in.0008.exr is missing" in message
 
 
 def test_a_link_to_nothing_is_a_missing_frame():

@@ -66,6 +66,16 @@ def test_help_states_the_defaults_that_a_run_uses(shot, tmp_path):
     (["--mode", "fxaa", "--no-fxaa"], "--no-fxaa would do nothing"),
     (["--mode", "fxaa", "--preset", "basic"], "only with --mode history"),
     (["--jitter-offset", "1"], "--jitter halton:N"),
+    (["--jitter-wrap"], "--jitter halton:N"),
+    (["--jitter", "halton:0"], "--jitter cannot be"),
+    (["--velocity-scale", "0,5"], "with a decimal point"),
+    (["--velocity-scale", "1,2,3"], "--velocity-scale cannot be"),
+    (["--source", "maya"], "unreal or nuke"),
+    (["--depth-near", "1"], "--depth-encoding device or reversed"),
+    (["--depth-encoding", "device", "--depth-near", "9", "--depth-far", "2"], "below --depth-far"),
+    (["--mode", "fxaa", "--no-velocity-swap"], "--no-velocity-swap would do nothing"),
+    (["--inspect"], "--output would do nothing"),
+    (["--copy-layers", "-o", "out.%d.png"], "only with EXR output"),
     (["--tone-map", "aces"], "only with PNG output"),
     (["--compression", "piz", "-o", "out.%d.png"], "only with EXR output"),
 ])
@@ -129,6 +139,7 @@ def busy_pixels(shot, tmp_path_factory):
 
 @pytest.mark.parametrize("change", [
     "--exposure 8", "--jitter sobol:8", "--jitter none", "--jitter-scale 0.5", "--jitter-offset 3",
+    "--jitter-scale 1,-1", "--jitter-wrap", "--jitter-from-zero",
     "--cut 3", "--sample raw", "--dilate none", "--history-filter bilinear",
     "--history-filter catmull-rom-5", "--reject none", "--rejection hard", "--reject-blend 0.9",
     "--rectify none", "--rectify clamp",
@@ -152,6 +163,8 @@ def test_each_tolerance_reaches_its_test(shot, tmp_path, test):
 @pytest.mark.parametrize("options", [
     [], ["--mode", "fxaa", "--fxaa-subpixel", "0.123456789"],
     [*BUSY, "--blend", "0.33333334", "--cut", "2,7-9", "--jitter-offset", "-2", "--preroll", "all"],
+    ["--source", "falcor", "--velocity-scale", "1,-2.5", "--no-velocity-swap", "--depth-near", "2",
+     "--colour-channels", "B,G,R", "--no-detect-cuts"],
 ])
 def test_the_recorded_settings_reproduce_the_frame(shot, tmp_path, options):
     first = last_frame(shot, tmp_path / "a", *options, "-j", "2", "--cpu", "scalar")

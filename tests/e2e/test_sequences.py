@@ -116,6 +116,18 @@ def test_a_cut_starts_afresh(tmp_path, shot, whole):
     assert not np.array_equal(cut[4], whole[4])
 
 
+@pytest.mark.parametrize("options", [[], ["-f", "-999999999-999999999", "--preroll", "all"]])
+def test_a_gap_can_be_taken_as_a_cut(tmp_path, shot, options):
+    source = write_shot(tmp_path / "in.%d.exr", FRAMES)
+    os.remove(source % 4)
+    done = run(source, "-o", tmp_path / "out/%d.exr", "--gaps", "cut", *options)
+    assert done.stderr.count("is missing") == 1 and "1-3,5-8" in done.stderr
+    numbers = np.array([1, 2, 3, 5, 6, 7, 8])
+    assert len(os.listdir(tmp_path / "out")) == len(numbers)
+    assert_array_equal(read_shot(tmp_path / "out/%d.exr", numbers),
+                       resolve(shot, tmp_path / "cut", "--cut", 5)[numbers - 1])
+
+
 def test_fxaa_reads_only_what_it_writes(tmp_path):
     source = write_shot(tmp_path / "in.%d.exr", UNMARKED[:3])
     (tmp_path / "in.2.exr").write_text("not to be read")
@@ -138,6 +150,9 @@ def test_a_sequence_starts_on_the_folders_first_frame(tmp_path, whole):
     (["--jitter", "halton:2", "--jitter-offset", -1], [halton_jitter(index) for index in (2, 1, 2)]),
     (["--jitter", "sobol:8"], [(0, 0), (-1 / 4, 1 / 4), (1 / 4, -1 / 4)]),
     (["--jitter-scale", -0.5], [tuple(-0.5 * np.array(frame.jitter)) for frame in FRAMES[:3]]),
+    (["--jitter-scale", "1,-1"], [(frame.jitter[0], -frame.jitter[1]) for frame in FRAMES[:3]]),
+    (["--jitter", "sobol:8", "--jitter-wrap"], [(-1 / 2, -1 / 2), (1 / 4, -1 / 4), (-1 / 4, 1 / 4)]),
+    (["--jitter", "sobol:2", "--jitter-from-zero"], [(-1 / 2, -1 / 2), (0, 0), (-1 / 2, -1 / 2)]),
     (["--jitter", "none"], [None] * 3),
 ])
 def test_jitter_options_override_the_attribute(tmp_path, shot, whole, options, jitters):
