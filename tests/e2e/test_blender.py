@@ -72,7 +72,7 @@ key(lens, "shift_x", {11: 0, 12: 2 / 40, 13: 5 / 40})
 lens.driver_add("shift_y").driver.expression = "(frame - 11) / 40"
 
 scene = add_scene("spoilt", (64, 48))
-scene.frame_end = 22
+scene.frame_end = 18
 scene.render.engine = "CYCLES"
 scene.cycles.pixel_filter_type = "BOX"
 scene.render.use_motion_blur = scene.cycles.use_denoising = scene.render.use_border = True
@@ -143,7 +143,7 @@ def test_a_scene_set_up_for_final_frames_gives_passes_that_resolve(blend, tmp_pa
     talk = render(blend, tmp_path, "--scene", "spoilt")
     assert all(words in talk for words in ("motion blur", "denoising", "compositor",
                                            "depth of field", "Progress: 100%"))
-    raw = passes(tmp_path, 22)
+    raw = passes(tmp_path, 18)
     assert_allclose(raw["Depth.Z"], 10, atol=1e-3)
     assert raw["Vector.X"].min() > 0.5
     assert_allclose(raw["Combined.B"], raw["Combined.B"] > 0.5, atol=1e-3)
@@ -156,7 +156,7 @@ def test_a_scene_set_up_for_final_frames_gives_passes_that_resolve(blend, tmp_pa
         return (np.floor(u) + np.floor(v)) % 2
     def truth_for(phase):
         steps = (np.arange(8) + 0.5) / 8 - 0.5
-        jitter = np.array(listed_jitter(tmp_path)[22])
+        jitter = np.array(listed_jitter(tmp_path)[18])
         return np.mean([chequer(jitter + (x, y)) == phase for x in steps for y in steps], 0)[..., None]
     truth = truth_for(np.median(chequer((0, 0))[raw["Combined.B"] > 0.5]))
     resolved = resolve(tmp_path / "raw.%04d.exr", tmp_path / "out", "--jitter",
