@@ -108,16 +108,20 @@ static bool read_header(const TextRow *row, bool is_comment, Columns *columns)
     return true;
 }
 
-// A title, or a header in words that are not known. What may be a damaged row is not, since to skip
-// it would give every frame its neighbour's jitter.
+// A title, units, or a header in words that are not known. What may be a damaged row is not, since
+// to skip it would give every frame its neighbour's jitter.
 static bool is_prose(const TextRow *row)
 {
-    static const char *const gaps[] = {"nan",  "-nan", "inf", "-inf", "na", "n/a",
-                                       "null", "none", "-",   "?",    NULL};
-    for (int i = 0; i < row->count; i++)
-        if (strpbrk(row->cells[i], "0123456789") || is_one_of(row->cells[i], gaps))
+    static const char *const gaps[] = {"nan",  "inf",  "infinity", "na", "n/a",
+                                       "null", "none", "?",        "",   NULL};
+    bool has_word = false;
+    for (int i = 0; i < row->count; i++) {
+        const char *cell = row->cells[i];
+        if (strpbrk(cell, "0123456789#"))
             return false;
-    return true;
+        has_word |= !is_one_of(cell + strspn(cell, "+-"), gaps);
+    }
+    return has_word;
 }
 
 static bool read_number(const char *cell, double *number, Error *error)
@@ -292,7 +296,7 @@ static bool read_text(JitterFile *file, const char *name, char *text, Error *err
     if (!file->name)
         return error_fail(error, "out of memory");
     const char first = text[strspn(text, " \t\n")];
-    const bool is_json = first == '{' || first == '[';
+    const bool is_json = first == '{' || first == '[' || strstr(text, "\n{");
     const bool ok = is_json ? read_sidecar(file, text, error) : read_table(file, text, error);
     return ok && sort_records(file, error);
 }

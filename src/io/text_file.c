@@ -195,10 +195,20 @@ static char *trim(char *text)
     return text;
 }
 
+// What a spreadsheet writes for a formula that failed. As a comment, it would hide a whole row.
+static bool is_failed_cell(const char *text)
+{
+    static const char *const marks[] = {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!"};
+    for (int i = 0; i < COUNT_OF(marks); i++)
+        if (strncmp(text, marks[i], strlen(marks[i])) == 0)
+            return true;
+    return false;
+}
+
 char *text_cut_comment(char *line)
 {
     for (char *at = find_unquoted(line, "#/"); *at; at = find_unquoted(at + 1, "#/")) {
-        if (*at == '#' || at[1] == '/') {
+        if (*at == '#' ? !is_failed_cell(at) : at[1] == '/') {
             char *comment = at + strspn(at, "#/");
             *at = '\0';
             return comment;
