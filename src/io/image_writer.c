@@ -79,8 +79,9 @@ static int list_channels(const Job *job, int layer_count, ExrOutputChannel *chan
 static bool write_exr(ImageWriter *writer, AtomicFile *file, const Job *job, Error *error)
 {
     const int layer_count = job->picture->layers.count;
-    if (layer_count > job->metadata->layer_count)
-        return error_fail(error, "a layer to be written has no name");
+    if (layer_count != job->metadata->layer_count)
+        return error_fail(error, "%d layers were read, but %d resolved; report this as a bug",
+                          job->metadata->layer_count, layer_count);
     const int most = (1 + layer_count) * CHANNEL_COUNT + job->extras.plane_count;
     ExrOutputChannel *channels = allocate((size_t)most, sizeof *channels, error);
     if (!channels)

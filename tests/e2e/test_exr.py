@@ -6,7 +6,8 @@ import zlib
 import numpy as np
 import OpenImageIO as oiio
 import pytest
-from harness import Frame, Scene, cpu_tiers, read_frame, read_image, run, write_frame
+from exr_parts import Part, write_parts
+from harness import PROGRAM, Frame, Scene, cpu_tiers, read_frame, read_image, run, write_frame
 
 UNCHANGED = ("--mode", "fxaa", "--fxaa-threshold-min", "1")  # no edge has this much contrast
 LOSSLESS = ("none", "rle", "zips", "zip", "piz")
@@ -111,16 +112,8 @@ def test_reads_the_top_of_a_mipmap(files):
 def test_finds_channels_in_other_parts(files):
     frame = noise((*"RGB", *GEOMETRY))
     parts = {"depth": ("Z",), "beauty": tuple("RGB"), "motion": GEOMETRY[1:]}
-    specs = [oiio.ImageSpec(67, 33, len(names), "float") for names in parts.values()]
-    for spec, (part, names) in zip(specs, parts.items()):
-        spec.channelnames = names
-        spec.attribute("name", part)
-    file = oiio.ImageOutput.create("exr")
-    assert file.open(str(files.source), specs)
-    for index, names in enumerate(parts.values()):
-        assert index == 0 or file.open(str(files.source), specs[index], "AppendSubimage")
-        assert file.write_image(np.stack([frame.channels[name] for name in names], -1))
-    file.close()
+    write_parts(files.source, [Part({name: frame.channels[name] for name in names}, part)
+                               for part, names in parts.items()])
     np.testing.assert_array_equal(files.convert(mode=("--preset", "basic")).rgba, frame.rgba)
     assert b"chunkCount" not in files.output.read_bytes()
 
@@ -257,20 +250,43 @@ def test_refuses_deep_files(files):
     files.assert_refused("deep images")
 
 
+@pytest.mark.parametrize("tile", [0, 64])
 @pytest.mark.parametrize("compression", ["dwaa", "dwab"])
-def test_dwa_is_right_or_refused(files, compression):
-    write_frame(files.source, noise("RGB", 128, 64), "RGB", compression)
-    if run(*files.patterns, *UNCHANGED, status=None).returncode == 0:
-        files.assert_passes_through()
-    else:
-        files.assert_refused("DWA", "--compression zip")
+def test_reads_dwa(files, compression, tile):
+    write_frame(files.source, noise(("R", "G", "B", "A", "N.X"), 131, 300), "RGB", compression,
+                tile, origin=(-7, -20))
+    if "TAA_DWA_FALLBACK" in run(*files.patterns, *UNCHANGED, status=None).stderr:
+        pytest.skip("this build has no DWA decoder")
+    files.assert_passes_through()
+    files.output.unlink()
+    files.source.write_bytes(files.source.read_bytes()[:-3000])
+    files.assert_refused("truncated")
 
 
-@pytest.mark.parametrize("absent", ["G", "Z", "velocity.Y"])
-def test_an_absent_channel_is_named_beside_those_present(files, absent):
+@pytest.mark.parametrize("absent, option", [("G", "--colour-channels"), ("Z", "--depth-channel"),
+                                            ("velocity.Y", "--velocity-channels")])
+def test_an_absent_pass_is_named_beside_the_channels_present(files, absent, option):
     names = [name for name in (*"RGB", *GEOMETRY, "mist") if name != absent]
     write_frame(files.source, noise(names))
-    files.assert_refused(f"no channel {absent}", "mist", mode=())
+    files.assert_refused(option, "mist", mode=())
+
+
+def test_refuses_too_many_channels(files):
+    write_frame(files.source, noise((*"RGB", *(f"c{i:04d}" for i in range(8190))), 1, 2))
+    files.assert_refused("limit of 8192")
+
+
+def test_refuses_too_many_parts(files):
+    write_parts(files.source, [Part(noise("RGB", 1, 2).channels, f"p{i}") for i in range(1025)])
+    files.assert_refused("limit of 1024")
+
+
+@pytest.mark.skipif(b"__asan_init" in PROGRAM.read_bytes(), reason="ASan needs all address space")
+def test_running_out_of_memory_is_a_message(files):
+    files.source.write_bytes(handmade(window=(0, 0, 16383, 16383), chunks=(b"x",) * 16384))
+    done = run(*files.patterns, *UNCHANGED, "--threads", 1, status=1,
+               preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (1 << 29, 1 << 29)))
+    assert "out of memory" in done.stderr and files.source.name in done.stderr
 
 
 @pytest.mark.parametrize("frame", [Frame({}, (np.nan, 0)), Frame({}, (0, np.inf)),

@@ -166,7 +166,8 @@ static void any_window_can_be_decoded(void **state)
     ExrInput input;
     assert_true(exr_input_open(&input, path, &error));
     ExrDecoder *decoder = exr_decoder_create(pool, cpu_best_tier(), &error);
-    const ExrRequest request = {0, exr_part_find_channel(&input.parts[0], "id"), &frame.depth};
+    const ExrRequest request = {.source = {0, 4}, .plane = &frame.depth};
+    assert_string_equal(input.parts[0].channels[request.source.channel].name, "id");
     for (int t = 0; t < COUNT_OF(targets); t++) {
         const Window target = targets[t];
         const ExrSelection selection = {.window = target, .requests = &request, .request_count = 1};
