@@ -23,6 +23,8 @@ static const struct {
 static const float LEAST_CONTRAST = 0.015f;  // RMS, over the mean; a flatter patch shows nothing
 static const float FOUND_CORRELATION = 0.7f; // unrelated patches seldom reach it
 static const float LEAST_FOUND_SHARE = 0.3f; // raising it finds subtler cuts, and false ones
+// Noise and aliasing weaken every match, so faint ones will do if there are many.
+static const float FAINT_CORRELATION = 0.25f, MOST_LOST_SHARE = 0.3f;
 static const float LEAST_VOTER_SHARE = 0.1f; // of all patches: a speck cannot decide
 
 typedef struct {
@@ -37,7 +39,13 @@ struct CutDetector {
     bool has_digest;
 };
 
-typedef enum { PATCH_SILENT, PATCH_LOST, PATCH_FOUND, PATCH_OUTCOME_COUNT } PatchOutcome;
+typedef enum {
+    PATCH_SILENT,
+    PATCH_LOST,
+    PATCH_FAINT,
+    PATCH_FOUND,
+    PATCH_OUTCOME_COUNT
+} PatchOutcome;
 typedef enum { LINK_UNKNOWN, LINK_BROKEN, LINK_HOLDS } Link;
 
 CutDetector *cut_detector_create(Error *error)
@@ -140,7 +148,9 @@ static PatchOutcome follow_patch(const Patch *patch, const Frame *frame, Velocit
     if (energy == 0)
         return PATCH_SILENT;
     const float likeness = correlation(patch->values, patch->energy, values, energy, PATCH_TAPS);
-    return likeness >= FOUND_CORRELATION ? PATCH_FOUND : PATCH_LOST;
+    if (likeness >= FOUND_CORRELATION)
+        return PATCH_FOUND;
+    return likeness >= FAINT_CORRELATION ? PATCH_FAINT : PATCH_LOST;
 }
 
 static Link test_layout(const CutDetector *detector, const Frame *frame, int layout,
@@ -157,10 +167,12 @@ static Link test_layout(const CutDetector *detector, const Frame *frame, int lay
             outcome = PATCH_FOUND;
         tally[outcome]++;
     }
-    const float voters = (float)(tally[PATCH_FOUND] + tally[PATCH_LOST]);
+    const float voters = (float)(tally[PATCH_FOUND] + tally[PATCH_FAINT] + tally[PATCH_LOST]);
     if (voters < LEAST_VOTER_SHARE * (float)count)
         return LINK_UNKNOWN;
-    return (float)tally[PATCH_FOUND] >= LEAST_FOUND_SHARE * voters ? LINK_HOLDS : LINK_BROKEN;
+    const bool holds = (float)tally[PATCH_FOUND] >= LEAST_FOUND_SHARE * voters ||
+                       (float)tally[PATCH_LOST] <= MOST_LOST_SHARE * voters;
+    return holds ? LINK_HOLDS : LINK_BROKEN;
 }
 
 static Link test_link(const CutDetector *detector, const Frame *frame, VelocityMap map)

@@ -19,6 +19,7 @@ static const struct {
 
 enum { LEAST_PROBES = 8 };
 static const float SURE_ADVANTAGE = 6, SIGN_ADVANTAGE = 3; // in standard errors
+static const float BROKEN_MATCH_SHARE = 0.4f;
 static const float LEAST_MATCH = 0.45f; // below this correlation, frames are not lined up
 
 struct Fitter {
@@ -122,9 +123,11 @@ static Warp fit_in_turn(const Fitter *fitter, Warp warp, JitterMatch *jitter)
     // Wrong jitter misleads more than none, and vectors that hold the jitter want none.
     warp.shifts = (Shifts){0};
     for (int round = 0; round < (is_thorough ? 3 : 2); round++) {
+        // Each round starts from the given map, or the last one's free scale would pass for exact.
+        const Warp start = {fitter->given_map, warp.shifts};
         const VelocityMap map = is_thorough
-                                    ? search_free_maps(pairs, &warp, fitter->display_window)
-                                    : search_exact_maps(pairs, &warp, fitter->display_window);
+                                    ? search_free_maps(pairs, &start, fitter->display_window)
+                                    : search_exact_maps(pairs, &start, fitter->display_window);
         if (round > 0 && maps_equal(map, warp.map))
             break;
         *jitter = name_shifts(fitter, shifts_after(fitter, map));
@@ -146,7 +149,7 @@ static bool map_overrules_given(const Fitter *fitter, const Warp *best, Verdict 
     return overrules(fitter, &challenger, &holder);
 }
 
-// How well the pictures pin the map down: by how far it beats itself with an axis turned round.
+// How well the pictures pin the map down: by how far it beats itself turned round, or resized.
 static void judge_velocity(const Fitter *fitter, const Warp *best, float match, VelocityFit *fit)
 {
     float strongest = 0;
@@ -157,12 +160,19 @@ static void judge_velocity(const Fitter *fitter, const Warp *best, float match, 
         fit->axis_untested[axis] = advantage < SIGN_ADVANTAGE;
         strongest = fmaxf(strongest, advantage);
     }
+    bool is_sure = strongest > SURE_ADVANTAGE;
+    for (int i = 0; is_sure && i < 2; i++) {
+        Warp resized = *best;
+        resized.map.factor_px.x *= i ? 2 : 0.5f;
+        resized.map.factor_px.y *= i ? 2 : 0.5f;
+        is_sure = warp_advantage(&fitter->pairs, best, &resized) > SIGN_ADVANTAGE;
+    }
     if (match < LEAST_MATCH)
         fit->verdict = VERDICT_NO_MATCH;
     else if (strongest < SIGN_ADVANTAGE && !fit->differs)
         fit->verdict = VERDICT_NO_SIGNAL;
     else
-        fit->verdict = strongest > SURE_ADVANTAGE ? VERDICT_SURE : VERDICT_LIKELY;
+        fit->verdict = is_sure ? VERDICT_SURE : VERDICT_LIKELY;
 }
 
 // Decides between the given jitter and the one found, and whether the vectors hold it.
@@ -202,12 +212,30 @@ static Fit unchanged_fit(const Fitter *fitter, Verdict verdict)
                  .pair_count = fitter->pairs.count};
 }
 
-Fit fitter_fit(const Fitter *fitter)
+// A pair that matches far worse than the best, under the best exact map, spans a cut that nobody
+// marked, and its shift would be noise.
+static void drop_broken_pairs(Fitter *fitter, VelocityMap map)
+{
+    Pairs *pairs = &fitter->pairs;
+    const Warp warp = {.map = map};
+    float matches[FIT_THOROUGH_FRAMES], best = 0;
+    for (int p = 0; p < pairs->count; p++) {
+        matches[p] = warp_match(&(Pairs){{pairs->pair[p]}, 1}, &warp);
+        best = fmaxf(best, matches[p]);
+    }
+    int kept = 0;
+    for (int p = 0; p < pairs->count; p++)
+        if (best < LEAST_MATCH || matches[p] > BROKEN_MATCH_SHARE * best) {
+            fitter->jitter_changes.px[kept] = fitter->jitter_changes.px[p];
+            pairs->pair[kept++] = pairs->pair[p];
+        }
+    pairs->count = kept;
+}
+
+static Fit fit_pairs(const Fitter *fitter)
 {
     const Pairs *pairs = &fitter->pairs;
-    Fit fit = unchanged_fit(fitter, pairs->count ? VERDICT_NO_DETAIL : VERDICT_TOO_FEW_FRAMES);
-    if (fitter->probe_count < LEAST_PROBES)
-        return fit;
+    Fit fit = unchanged_fit(fitter, VERDICT_NO_MATCH);
     Warp given = {.map = fitter->given_map};
     if (!given_as_jittered(fitter))
         given.shifts = fitter->jitter_changes;
@@ -230,6 +258,21 @@ Fit fitter_fit(const Fitter *fitter)
     if (fit.jitter.verdict == VERDICT_NO_MATCH && pairs->count < FIT_QUICK_FRAMES - 1)
         fit.jitter.verdict = VERDICT_TOO_FEW_FRAMES;
     return fit;
+}
+
+Fit fitter_fit(const Fitter *fitter)
+{
+    if (fitter->pairs.count == 0)
+        return unchanged_fit(fitter, VERDICT_TOO_FEW_FRAMES);
+    if (fitter->probe_count < LEAST_PROBES)
+        return unchanged_fit(fitter, VERDICT_NO_DETAIL);
+    Fitter unbroken = *fitter; // it borrows the sketches
+    if (fitter->effort == FIT_THOROUGH) {
+        const Warp start = {.map = fitter->given_map};
+        drop_broken_pairs(&unbroken,
+                          search_exact_maps(&fitter->pairs, &start, fitter->display_window));
+    }
+    return fit_pairs(&unbroken);
 }
 
 static const char *verdict_text(Verdict verdict, const char *no_signal, const char *no_match)

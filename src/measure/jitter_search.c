@@ -74,7 +74,7 @@ static void try_model(Search *search, JitterFit fit, const Shifts *model, float 
         try_scale(search, fit, model, &centred, price + PRICE_ROUND_SCALE);
     }
     if (search->scales_freely) {
-        fit.scale = slope;
+        fit.scale = (Vec2){roundf(slope.x * 100) / 100, roundf(slope.y * 100) / 100};
         try_scale(search, fit, model, &centred, price + PRICE_FREE_SCALE);
     }
 }

@@ -3,11 +3,14 @@
 enum {
     SCAN_PAIRS = 4,   // the wide scans look at only so many pairs
     SCAN_STEPS = 100, // from SLOWEST_PX to about 300 px a frame
+    BLIND_PROBES = 11,
+    BLIND_REACH_PX = 160,
     REFINE_ROUNDS = 14,
 };
 
 static const float BIASES[] = {0, 0.5f};
 static const float TIE_COST = 0.002f; // a later, less usual, map must win by this
+static const float GOOD_COST = -1.2f; // a map that costs less needs no blind search
 static const float SLOWEST_PX = 0.15f, SCAN_RATIO = 1.08f;
 static const float SNAP_RATIO = 1.02f;       // a free scale so near an exact one is that one
 static const float FREE_SCALE_ADVANTAGE = 5; // standard errors by which it must beat exact units
@@ -88,6 +91,44 @@ static void scan_speeds(Search *search, VelocityMap map, bool along_x, bool alon
     }
 }
 
+// Where the probe came from, found without any help from the vectors.
+static Vec2 find_blindly(const Probe *probe, const Sketch *earlier)
+{
+    Vec2 best_px = {0, 0};
+    float best_match = 0;
+    for (int y = -BLIND_REACH_PX; y <= BLIND_REACH_PX; y++)
+        for (int x = -BLIND_REACH_PX + (y & 1); x <= BLIND_REACH_PX; x += 2) {
+            const Vec2 motion_px = {(float)x, (float)y};
+            const float match = probe_match(probe, earlier, motion_px);
+            if (match > best_match) {
+                best_match = match;
+                best_px = motion_px;
+            }
+        }
+    return best_px;
+}
+
+// A fast, even motion has a match so narrow that a scan steps over it. Each of a few probes
+// proposes the scales that would explain its own motion.
+static void try_blind_matches(Search *search)
+{
+    const Pair *pair = &search->pairs->pair[0];
+    for (int i = 0; i < min_int(BLIND_PROBES, pair->later->probe_count); i++) {
+        const Probe *probe =
+            &pair->later->probes[part_centre(i, BLIND_PROBES, pair->later->probe_count)];
+        const Vec2 motion_px = find_blindly(probe, pair->earlier);
+        for (int way = 0; way < 2 * COUNT_OF(BIASES); way++) {
+            VelocityMap map = {{1, 1}, BIASES[way / 2], way % 2};
+            const Vec2 stored = velocity_map_apply(map, probe->stored);
+            if (stored.x != 0 && motion_px.x != 0)
+                map.factor_px.x = motion_px.x / stored.x;
+            if (stored.y != 0 && motion_px.y != 0)
+                map.factor_px.y = motion_px.y / stored.y;
+            try_map(search, map, TIE_COST);
+        }
+    }
+}
+
 static VelocityMap scan_scales(const Pairs *pairs, const Warp *start, Window display_window)
 {
     Pairs few = *pairs;
@@ -99,6 +140,8 @@ static VelocityMap scan_scales(const Pairs *pairs, const Warp *start, Window dis
                 const Vec2 shape = unit_px(units, display_window);
                 scan_speeds(&search, velocity_map_oriented(turn, shape, BIASES[bias]), true, true);
             }
+    if (search.cost > GOOD_COST)
+        try_blind_matches(&search);
     for (int i = 0; i < 4; i++) {
         const int axis = i / 2;
         VelocityMap map = search.best;
@@ -170,14 +213,23 @@ VelocityMap search_free_maps(const Pairs *pairs, const Warp *start, Window displ
     try_map(&search, scan_scales(pairs, &exact, display_window), TIE_COST);
     refine_scales(&search);
 
-    Warp round = *start, scaled = *start;
-    round.map = best_round_map(&search, exact.map, display_window);
+    Warp snapped = *start, scaled = *start;
+    snapped.map = best_round_map(&search, exact.map, display_window);
     scaled.map = search.best;
-    const bool snaps = is_near(scaled.map.factor_px.x, round.map.factor_px.x) &&
-                       is_near(scaled.map.factor_px.y, round.map.factor_px.y);
-    if (!snaps && warp_advantage(pairs, &scaled, &round) > FREE_SCALE_ADVANTAGE)
+    const bool snaps = is_near(scaled.map.factor_px.x, snapped.map.factor_px.x) &&
+                       is_near(scaled.map.factor_px.y, snapped.map.factor_px.y);
+    if (!snaps && warp_advantage(pairs, &scaled, &snapped) > FREE_SCALE_ADVANTAGE)
         return evened_map(pairs, &scaled, display_window);
-    return warp_advantage(pairs, &round, &exact) > 0 ? round.map : exact.map;
+    return warp_advantage(pairs, &snapped, &exact) > 0 ? snapped.map : exact.map;
+}
+
+// No measurement is finer, and more digits would claim that it was.
+static float four_digits(float value)
+{
+    if (!isnormal(value))
+        return value;
+    const double shift = pow(10, 3 - floor(log10(fabs((double)value))));
+    return (float)(round(value * shift) / shift);
 }
 
 void spell_velocity_map(VelocityMap map, Window display_window, Conventions *conventions)
@@ -190,7 +242,7 @@ void spell_velocity_map(VelocityMap map, Window display_window, Conventions *con
         if (units == UNITS_PIXELS || oddity < least_oddity) {
             least_oddity = oddity;
             conventions->velocity_units = (VelocityUnits)units;
-            conventions->velocity_scale = scale;
+            conventions->velocity_scale = (Vec2){four_digits(scale.x), four_digits(scale.y)};
         }
     }
     conventions->velocity_bias = map.bias;
