@@ -38,7 +38,8 @@ def _captured(numbers, options, size, samples):
 
 def captured(scene, numbers, *options, size="160x90", samples=0):
     """As capture_frames, without jitter. Tests that ask for the same frames share them."""
-    return _captured(tuple(numbers), ("--scene", scene, "--jitter", "none", *options), size, samples)
+    options = ("--scene", scene, "--jitter", "none", *options)
+    return _captured(tuple(numbers), options, size, samples)
 
 
 def pixel_centres(shape):

@@ -127,7 +127,7 @@ def position_px(channels):
     ("vertical fit", (24, 40), [(0, 0)] * 3),
     ("animated shift", (20, 40), [(0, 0), (-2, 1), (-5, 2)]),
 ])
-def test_the_listed_jitter_is_the_shift_of_the_picture(blend, tmp_path, scene, shape, unjittered_px):
+def test_the_listed_jitter_is_the_pictures_shift(blend, tmp_path, scene, shape, unjittered_px):
     talk = render(blend, tmp_path, "--scene", scene)
     assert ("warning: the shift" in talk) == (scene == "animated shift")
     listed = listed_jitter(tmp_path)
@@ -139,6 +139,14 @@ def test_the_listed_jitter_is_the_shift_of_the_picture(blend, tmp_path, scene, s
         assert_allclose(position_px(channels) - origin, jitter, atol=0.005)
 
 
+def chequer(channels, offset_px):
+    """The wall's blue, worked out at an offset from the point that each pixel saw."""
+    x, y = ((channels[name] - 0.5 + offset * np.diff(channels[name], axis=axis).mean()) / 0.02
+            for name, axis, offset in zip(("Combined.R", "Combined.G"), (1, 0), offset_px))
+    u, v = x * np.cos(0.3) - y * np.sin(0.3), x * np.sin(0.3) + y * np.cos(0.3)
+    return (np.floor(u) + np.floor(v))[..., None] % 2
+
+
 def test_a_scene_set_up_for_final_frames_gives_passes_that_resolve(blend, tmp_path):
     talk = render(blend, tmp_path, "--scene", "spoilt")
     assert all(words in talk for words in ("motion blur", "denoising", "compositor",
@@ -148,17 +156,10 @@ def test_a_scene_set_up_for_final_frames_gives_passes_that_resolve(blend, tmp_pa
     assert raw["Vector.X"].min() > 0.5
     assert_allclose(raw["Combined.B"], raw["Combined.B"] > 0.5, atol=1e-3)
 
-    # The chequerboard again, from the place on the wall that each unjittered pixel covers.
-    def chequer(shift_px):
-        x, y = ((raw[name] - 0.5 + shift * np.diff(raw[name], axis=axis).mean()) / 0.02
-                for name, axis, shift in zip(("Combined.R", "Combined.G"), (1, 0), shift_px))
-        u, v = x * np.cos(0.3) - y * np.sin(0.3), x * np.sin(0.3) + y * np.cos(0.3)
-        return (np.floor(u) + np.floor(v)) % 2
-    def truth_for(phase):
-        steps = (np.arange(8) + 0.5) / 8 - 0.5
-        jitter = np.array(listed_jitter(tmp_path)[18])
-        return np.mean([chequer(jitter + (x, y)) == phase for x in steps for y in steps], 0)[..., None]
-    truth = truth_for(np.median(chequer((0, 0))[raw["Combined.B"] > 0.5]))
+    steps = (np.arange(8) + 0.5) / 8 - 0.5
+    jitter = np.array(listed_jitter(tmp_path)[18])
+    truth = np.mean([chequer(raw, jitter + (x, y)) for x in steps for y in steps], 0)
+    assert np.mean(chequer(raw, (0, 0))[..., 0] == raw["Combined.B"].round()) > 0.99
     resolved = resolve(tmp_path / "raw.%04d.exr", tmp_path / "out", "--jitter",
                        tmp_path / "jitter.txt")
     assert psnr(resolved[-1, ..., 2:3], truth) > psnr(raw["Combined.B"][..., None], truth) + 3
@@ -171,7 +172,7 @@ def test_options_pick_the_camera_and_frames_and_the_list_keeps_other_frames(blen
     assert sorted(path.name for path in tmp_path.iterdir()) == [
         "jitter.txt", "raw.0012.exr", "raw.0014.exr"]
     listed = listed_jitter(tmp_path)
-    assert [listed[frame] for frame in (3, 12, 14)] == [(0.125, 0.25), (-0.25, 0.25), (-0.375, 0.125)]
+    assert [listed[n] for n in (3, 12, 14)] == [(0.125, 0.25), (-0.25, 0.25), (-0.375, 0.125)]
     depth = read_frame(tmp_path / "raw.0014.exr").channels["second.Depth.Z"]
     assert_allclose(depth, np.full((12, 20), 20), atol=1e-3)
     assert_allclose(position_px(passes(tmp_path, 14)), listed[14], atol=0.005)

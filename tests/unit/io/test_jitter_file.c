@@ -41,8 +41,7 @@ static void every_spelling_gives_the_same_values(void **state)
         ",dx,dy\n0,0.25,-0.5\n1,0,0.125\n",
         "Bild waagrecht senkrecht\n1001 0.25 -0.5\n1002 0 0.125\n",
         ",0.25,\u22120.5,\n,0,\u00A00.125,\n\x1A",
-        "{\"Frames\": [{\"Jitter\": {\"X\": 0.25, \"Y\": -0.5}}, {\"Jitter\": {\"X\": 0, \"Y\": "
-        "0.125}}]}",
+        "{\"Frames\":[{\"Jitter\":{\"X\":0.25,\"Y\":-0.5}},{\"Jitter\":{\"X\":0,\"Y\":0.125}}]}",
     };
     for (int i = 0; i < COUNT_OF(spellings); i++) {
         JitterFile *file = parse(spellings[i]);
