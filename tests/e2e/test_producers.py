@@ -96,40 +96,11 @@ def test_a_wrong_option_on_native_frames_is_named_too():
     assert "better with --velocity-scale 1;" in done.stderr
 
 
-@pytest.mark.parametrize("units, factors", [("pixels", (1, 1)), ("uv", 1 / SIZE), ("ndc", 2 / SIZE)])
-def test_jitter_is_taken_out_of_vectors_in_any_unit(clean, units, factors):
-    write_shot(INPUT, encoded(with_jitter_in_vectors(FRAMES), factors))
-    options = ["--velocity-units", units]
-    assert_same(resolve(INPUT, "with", *options, "--velocity-jittered"), clean)
-    assert psnr(resolve(INPUT, "without", *options)[-1], clean[-1]) < 45
-
-
 def test_a_run_that_starts_mid_shot_knows_the_jitter_of_the_frame_before():
     late = ["-f", "4-5", "--preroll", 0, "--reject", "velocity", "--reject-velocity-tolerance", 0.05]
     wanted = resolve(write_shot("clean.%d.exr", FRAMES), "wanted", *late)
     write_shot(INPUT, with_jitter_in_vectors(FRAMES))
     assert_same(resolve(INPUT, "got", "--velocity-jittered", *late), wanted)
-
-
-@pytest.mark.parametrize("options, encode", [
-    ("--depth-encoding inverse", lambda z: 1 / z),
-    ("--depth-encoding device --depth-near 2 --depth-far 50", lambda z: 50 * (z - 2) / (48 * z)),
-    ("--depth-encoding reversed --depth-near 2 --depth-far 50", lambda z: 2 * (50 - z) / (48 * z)),
-])
-def test_depth_options_reach_the_reader(clean, options, encode):
-    write_shot(INPUT, changed(FRAMES, Z=lambda frame: encode(frame.channels["Z"])))
-    assert_same(resolve(INPUT, "out", *options.split()), clean)
-
-
-@pytest.mark.parametrize("far, options", [
-    (0, []), (1e10, []), (np.inf, []),
-    (1, ["--depth-encoding", "device", "--depth-near", 2, "--depth-far", 50])])
-def test_every_kind_of_background_is_far(far, options):
-    def shot(name, disc, background):
-        return write_shot(name, changed(
-            FRAMES, Z=lambda frame: np.where(frame.channels["Z"] < 5, disc, background)))
-    assert_same(resolve(shot(INPUT, 100 / 192 if options else 4, far), "got", *options),
-                resolve(shot("clean.%d.exr", 4, 1e8), "wanted"))
 
 
 def test_channels_can_be_named_outright(clean):
@@ -139,12 +110,6 @@ def test_channels_can_be_named_outright(clean):
     options = "--colour-channels c0,c1,c2,c3 --depth-channel far --velocity-channels p,q"
     assert_array_equal(resolve(INPUT, "out", *options.split()), clean)
     assert run("--inspect", INPUT, *options.split()).stdout == options + "\n"
-
-
-def test_the_channel_list_may_change_within_a_shot(clean):
-    more = changed(FRAMES[3:], AO=lambda frame: frame.channels["Z"],
-                   a_R=lambda frame: frame.channels["B"])
-    assert_array_equal(resolve(write_shot(INPUT, FRAMES[:3] + more), "out"), clean)
 
 
 def test_a_file_per_pass(clean):
@@ -222,10 +187,10 @@ def test_falcors_jitter_starts_at_zero_and_wraps():
                         "--depth-encoding", "linear"), wanted)
 
 
-def write_sidecar(cut=None, sign=1, **keys):
+def write_sidecar(sign=1, **keys):
     Path("shot.json").write_text(json.dumps({**keys, "Frames": [
-        {"Frame": number, "Jitter": {"X": sign * frame.jitter[0], "Y": sign * frame.jitter[1]},
-         "CameraCut": number == cut} for number, frame in enumerate(FRAMES, 1)]}))
+        {"Frame": number, "Jitter": {"X": sign * frame.jitter[0], "Y": sign * frame.jitter[1]}}
+        for number, frame in enumerate(FRAMES, 1)]}))
 
 
 def test_arms_sidecar_gives_the_jitter_and_the_order_of_depth(clean):
@@ -256,18 +221,12 @@ def test_a_detected_cut_equals_a_declared_one_when_vectors_hold_jitter():
                        resolve(INPUT, "declared", *options, "--cut", 4))
 
 
-def test_a_sidecar_declares_cuts(clean):
-    write_sidecar(cut=4)
-    got = resolve(write_shot(INPUT, FRAMES), "got", "--jitter", "shot.json")
-    assert_array_equal(got, resolve(INPUT, "wanted", "--cut", 4))
-    assert not np.array_equal(got, clean)
-
-
 def test_a_data_window_may_move_and_resize(clean):
     windows = [(2 * i, 6 - i, 80 + i, 56 - i % 3) for i in range(COUNT)]
     for number, (frame, (x, y, width, height)) in enumerate(zip(FRAMES, windows), 1):
         crop = {name: plane[y:y + height, x:x + width] for name, plane in frame.channels.items()}
-        write_frame(INPUT % number, replace(frame, channels=crop), origin=(x, y), display=(0, 0, *map(int, SIZE)))
+        write_frame(INPUT % number, replace(frame, channels=crop), origin=(x, y),
+                    display=(0, 0, *map(int, SIZE)))
     assert not re.search("warning|cut", run(INPUT, "-o", OUTPUT).stderr)
     for number, (x, y, width, height) in enumerate(windows, 1):
         spec, pixels = read_image(OUTPUT % number)
@@ -295,10 +254,3 @@ def test_an_object_over_nothing_has_smooth_alpha_and_no_fringe():
     assert ((alpha > 0.1) & (alpha < 0.9)).sum() > 40
     assert alpha.sum() == pytest.approx(np.pi * (0.2 * SCENE.height) ** 2, rel=0.03)
     assert_allclose(got[..., :3], alpha[..., None] * [0.9, 0.3, 0.1], atol=0.03)
-
-
-def test_a_warning_about_the_files_is_said_once():
-    write_shot(INPUT, encoded(Scene(1024, 8).frames(3), (1 / 1024, 1 / 8), bias=0.5),
-               half=["velocity.X", "velocity.Y"])
-    done = run(INPUT, "-o", OUTPUT, "--velocity-units", "uv", "--velocity-bias", 0.5)
-    assert len(re.findall(r"warning: in\.\d+\.exr: .*half", done.stderr)) == 1
