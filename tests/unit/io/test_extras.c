@@ -1,6 +1,7 @@
 // The optional planes of a frame, and the conversions that a resolved picture would not show.
 #include "io/exr_encoder.h"
 #include "io/frame_reader.h"
+#include "io/image_writer.h"
 #include "support/check.h"
 
 #include <string.h>
@@ -28,9 +29,11 @@ typedef struct {
 static const uint32_t labels[WIDTH] = {1U << 30, (1U << 30) + 1, UINT32_MAX - 1, UINT32_MAX};
 static const char path[] = "test_extras.exr";
 static Error error;
+static Pool *pool;
 static Frame frame;
+static Metadata read_metadata;
 
-static void write_row(Pool *pool, const Channel *channels, int count)
+static void write_row(const Channel *channels, int count)
 {
     Plane planes[MOST_CHANNELS] = {0};
     ExrOutputChannel stored[MOST_CHANNELS];
@@ -56,22 +59,22 @@ static void write_row(Pool *pool, const Channel *channels, int count)
         plane_free(&planes[c]);
 }
 
-// Saves the channels, and reads them into `frame`.
-static void pass_through_file(const Channel *channels, int count, ReadParams params)
+static void read_file(ReadParams params)
 {
-    Pool *pool = pool_create(1, &error);
-    write_row(pool, channels, count);
     FrameReader *reader = frame_reader_create(pool, cpu_best_tier(), &error);
-    Metadata metadata = {0};
     FrameInfo info = {0};
-    params.scope = READ_GEOMETRY;
-    if (!frame_reader_read(reader, &(FramePaths){.colour = path}, &params, &frame, &metadata, &info,
-                           &error))
+    if (!frame_reader_read(reader, &(FramePaths){.colour = path}, &params, &frame, &read_metadata,
+                           &info, &error))
         fail_msg("%s", error.message);
     frame_info_free(&info);
-    metadata_free(&metadata);
     frame_reader_destroy(reader);
-    pool_destroy(pool);
+}
+
+static void pass_through_file(const Channel *channels, int count, ReadParams params)
+{
+    write_row(channels, count);
+    params.scope = READ_GEOMETRY;
+    read_file(params);
 }
 
 static void only_wanted_extras_that_exist_are_read(void **state)
@@ -141,10 +144,42 @@ static void depth_encodings_become_distances(void **state)
     }
 }
 
+static void layers_are_written_under_their_own_names(void **state)
+{
+    (void)state;
+    const Channel channels[] = {COLOUR, FLOATS("key.red", 1), FLOATS("key.green", 0.1f),
+                                FLOATS("key.blue", 3)};
+    SourceParams source = source_defaults;
+    source.resolve_layers = "key";
+    write_row(channels, COUNT_OF(channels));
+    read_file((ReadParams){.scope = READ_COLOUR, .source = &source});
+    ImageWriter *writer = image_writer_create(pool, cpu_best_tier(), &error);
+    const Resolved picture = {frame.colour, frame.layers};
+    assert_true(image_writer_write_resolved(writer, path, &picture, &read_metadata, NULL,
+                                            &output_defaults, &error));
+    image_writer_destroy(writer);
+
+    frame_free(&frame);
+    read_file((ReadParams){.scope = READ_COLOUR, .source = &source});
+    assert_int_equal(read_metadata.layers[0].channel_count, 3);
+    assert_string_equal(read_metadata.layers[0].names[CHANNEL_G], "key.green");
+    assert_near(frame.layers.images[0].channel[CHANNEL_G].origin[0], 0.1f, 0);
+    assert_near(frame.layers.images[0].channel[CHANNEL_A].origin[0], 1, 0);
+}
+
+static int set_up(void **state)
+{
+    (void)state;
+    pool = pool_create(1, &error);
+    return pool ? 0 : -1;
+}
+
 static int clean_up(void **state)
 {
     (void)state;
     frame_free(&frame);
+    metadata_free(&read_metadata);
+    pool_destroy(pool);
     return unlink(path);
 }
 
@@ -155,6 +190,7 @@ int main(void)
         cmocka_unit_test(large_ids_stay_distinct),
         cmocka_unit_test(blender_has_vectors_both_ways),
         cmocka_unit_test(depth_encodings_become_distances),
+        cmocka_unit_test(layers_are_written_under_their_own_names),
     };
-    return cmocka_run_group_tests(tests, NULL, clean_up);
+    return cmocka_run_group_tests(tests, set_up, clean_up);
 }
