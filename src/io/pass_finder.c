@@ -297,8 +297,9 @@ bool pass_fail_absent(const LayerIndex *index, Pass pass, Error *error)
     static const char *const other_ways[PASS_COUNT] = {
         [PASS_COLOUR] = "or save it as R, G and B",
         [PASS_DEPTH] = "give its files with --depth-input, or use --mode fxaa, which needs none",
-        [PASS_VELOCITY] = "give its files with --velocity-input, save the camera as worldToNDC, or "
-                          "use --mode fxaa, which needs none",
+        [PASS_VELOCITY] =
+            ("give its files with --velocity-input, save the camera as worldToNDC, or "
+             "use --mode fxaa, which needs none"),
     };
     // A deep or subsampled picture is better told so.
     if (!exr_part_check(&index->input->parts[0], error))
