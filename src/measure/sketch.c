@@ -65,25 +65,22 @@ static Vec2 stored_vector(Vec2 velocity_px, VelocityMap map, Vec2 removed_px)
     return (Vec2){(map.swap ? y : x) + map.bias, (map.swap ? x : y) + map.bias};
 }
 
-// One vector must do for the whole probe. On one surface that is the mean. Where vectors jump, the
-// detail is a silhouette, which moves with the nearer side.
-static Vec2 probe_velocity(const Probe *probe, const Frame *frame)
+// On one surface the probe takes the mean vector; where they jump, one from each side.
+static void take_vectors(Probe *probe, const Frame *frame, VelocityMap map, Vec2 removed_px)
 {
     const int left = probe->x - frame->colour.window.x, top = probe->y - frame->colour.window.y;
     Vec2 vectors[PROBE_PIXELS], mean = {0, 0};
-    int nearest = 0;
-    float nearest_depth = INFINITY;
+    int nearest = 0, farthest = 0;
+    float depths[PROBE_PIXELS];
     for (int i = 0; i < PROBE_PIXELS; i++) {
         const int x = left + i % PROBE_SIDE, y = top + i / PROBE_SIDE;
         vectors[i] = velocity_at(frame, x, y);
         // Summing differences keeps a small vector precise beside a large bias.
         mean.x += (vectors[i].x - vectors[0].x) / PROBE_PIXELS;
         mean.y += (vectors[i].y - vectors[0].y) / PROBE_PIXELS;
-        const float depth = plane_row(&frame->depth, y)[x];
-        if (depth < nearest_depth) {
-            nearest_depth = depth;
-            nearest = i;
-        }
+        depths[i] = plane_row(&frame->depth, y)[x];
+        nearest = depths[i] < depths[nearest] ? i : nearest;
+        farthest = depths[i] >= depths[farthest] ? i : farthest;
     }
     mean = (Vec2){mean.x + vectors[0].x, mean.y + vectors[0].y};
 
@@ -95,7 +92,9 @@ static Vec2 probe_velocity(const Probe *probe, const Frame *frame)
         imbalance +=
             fabsf(here.x + opposite.x - 2 * mean.x) + fabsf(here.y + opposite.y - 2 * mean.y);
     }
-    return imbalance > MOST_IMBALANCE * stray ? vectors[nearest] : mean;
+    probe->has_silhouette = imbalance > MOST_IMBALANCE * stray;
+    probe->stored = stored_vector(probe->has_silhouette ? vectors[nearest] : mean, map, removed_px);
+    probe->stored_behind = stored_vector(vectors[farthest], map, removed_px);
 }
 
 // Fills in all but the vector. False if there is no detail at that place in the sketch.
@@ -182,7 +181,7 @@ bool sketch_take(Sketch *sketch, const Frame *frame, SketchSize size, VelocityMa
                              across / columns, down / rows};
         Probe *probe = &sketch->probes[sketch->probe_count];
         if (choose_probe(probe, sketch, frame, cell, usual_px)) {
-            probe->stored = stored_vector(probe_velocity(probe, frame), map, removed_px);
+            take_vectors(probe, frame, map, removed_px);
             sketch->probe_count++;
         }
     }

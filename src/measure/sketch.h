@@ -14,6 +14,8 @@ enum {
 typedef struct {
     int x, y; // the top left pixel, in the file's coordinates
     Vec2 stored;
+    bool has_silhouette; // then `stored` is of the nearer side, and either side may hold the detail
+    Vec2 stored_behind;
     float values[PROBE_PIXELS]; // centred
     float energy;
 } Probe;

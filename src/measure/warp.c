@@ -4,12 +4,20 @@ static const float MISMATCH_FLOOR = 0.02f; // aliasing leaves about this much of
 static const float LEAST_GAIN = 0.12f;     // in cost, for each probe that two warps disagree on
 static const float SHIFT_GRID_PX = 0.5f, FINEST_SHIFT_PX = 0.01f;
 
+static Vec2 motion_px(Vec2 stored, VelocityMap map, Vec2 shift_px)
+{
+    const Vec2 velocity_px = velocity_map_apply(map, stored);
+    return (Vec2){velocity_px.x + shift_px.x, velocity_px.y + shift_px.y};
+}
+
 static float match_after(const Pair *pair, int index, VelocityMap map, Vec2 shift_px)
 {
     const Probe *probe = &pair->later->probes[index];
-    const Vec2 velocity_px = velocity_map_apply(map, probe->stored);
-    return probe_match(probe, pair->earlier,
-                       (Vec2){velocity_px.x + shift_px.x, velocity_px.y + shift_px.y});
+    const float match = probe_match(probe, pair->earlier, motion_px(probe->stored, map, shift_px));
+    if (!probe->has_silhouette)
+        return match;
+    return fmaxf(match,
+                 probe_match(probe, pair->earlier, motion_px(probe->stored_behind, map, shift_px)));
 }
 
 // The logarithm is the likelihood when each probe has noise of its own, unknown, strength.
