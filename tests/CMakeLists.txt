@@ -6,8 +6,8 @@ if(NOT CMOCKA_LIBRARY OR NOT CMOCKA_INCLUDE_DIR)
     return()
 endif()
 
-# Callbacks, cmocka's among them, take arguments that most tests have no use for.
-add_compile_options(-Wno-unused-parameter)
+# Callbacks, cmocka's among them, and scenes have arguments and fields that most tests do not use.
+add_compile_options(-Wno-unused-parameter -Wno-missing-field-initializers)
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
 add_library(test_support STATIC ${support_sources})

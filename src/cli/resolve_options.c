@@ -34,20 +34,27 @@ static bool writes_png(const void *settings)
     return output_may_be(((const Settings *)settings)->job.output, FORMAT_PNG);
 }
 
+static bool keeps_history_in_exr(const void *settings)
+{
+    return keeps_history(settings) && writes_exr(settings);
+}
+
 static const OptionScope with_history = {keeps_history, "--mode history"};
 static const OptionScope with_sequence = {follows_sequence,
                                           "--mode history and --jitter halton:N or sobol:N"};
 static const OptionScope with_depth_planes = {
     has_depth_planes, "--mode history and --depth-encoding device or reversed"};
 static const OptionScope with_exr = {writes_exr, "EXR output"};
+static const OptionScope with_history_exr = {keeps_history_in_exr, "--mode history and EXR output"};
 static const OptionScope with_png = {writes_png, "PNG output"};
 
 // The textbook resolves, which have none of the later refinements whatever the defaults are.
 #define TEXTBOOK                                                                                   \
-    "--sample raw --reject none --accumulate fixed --blend 0.1 --speed-blend 0 --sharpen 0 "       \
-    "--no-fxaa "
+    "--sample raw --low-pass 0 --history-scale 1 --reject none --reactive 0 --accumulate fixed "   \
+    "--blend 0.1 --speed-blend 0 --sharpen 0 --no-fxaa "
 
 static const Preset presets[] = {
+    {"fast", "--history-scale 1 --speed-blend 0.5"},
     {"basic", TEXTBOOK "--dilate none --history-filter bilinear --rectify clamp --neighborhood 5 "
                        "--space rgb --hdr none"},
     {"ycocg", TEXTBOOK "--dilate none --history-filter bilinear --rectify clamp --neighborhood 9 "
@@ -168,16 +175,24 @@ static const Option options[] = {
     {.group = "Sampling",
      .name = "sample", CHOICE(job.resolve.sample, NAMES("raw", "jitter-aware")), SHAPES_HISTORY,
      .help = "Use the current pixel as rendered, or weight samples by their true distance."},
+    {.name = "low-pass", FLOAT(job.resolve.low_pass, 0, 1), SHAPES_HISTORY,
+     .help = "How much wider a pixel with little history samples. More is smoother, and softer."},
     {.name = "dilate", CHOICE(job.resolve.dilate, NAMES("none", "nearest", "longest")),
      SHAPES_HISTORY,
      .help = "Whose velocity a pixel follows: its own, or the nearest or fastest in 3x3."},
     {.name = "history-filter",
-     CHOICE(job.resolve.history_filter, NAMES("bilinear", "catmull-rom-5", "catmull-rom")),
+     CHOICE(job.resolve.history_filter,
+            NAMES("bilinear", "catmull-rom-5", "catmull-rom", "bfecc", "lanczos", "omoms")),
      SHAPES_HISTORY,
-     .help = "How history is read between pixels. Later ones blur less in motion."},
+     .help = "How history is read between pixels. The last two blur least in motion, and cost most."},
+    {.name = "history-scale", CHOICE(job.resolve.history_scale, NAMES("1", "2")), SHAPES_HISTORY,
+     .placeholder = "N",
+     .help = "History at twice the resolution blurs far less in motion, and takes more time."},
 
     {.group = "Rejecting history",
-     .name = "reject", SET(job.resolve.reject, NAMES("depth", "velocity")), SHAPES_HISTORY,
+     .name = "reject",
+     SET(job.resolve.reject, NAMES("depth", "velocity", "normal", "id", "colour", "shading")),
+     SHAPES_HISTORY,
      .help = "The tests that history must pass, besides lying inside the picture."},
     {.name = "rejection", CHOICE(job.resolve.rejection, NAMES("hard", "soft")), SHAPES_HISTORY,
      .help = "Drop history that fails a test, or only trust it less."},
@@ -189,10 +204,22 @@ static const Option options[] = {
     {.name = "reject-velocity-tolerance", FLOAT(job.resolve.reject_velocity_tolerance, 0, 10000),
      SHAPES_HISTORY,
      .help = "How far velocity may disagree, in pixels a frame."},
+    {.name = "reject-normal-tolerance", FLOAT(job.resolve.reject_normal_tolerance, 0, 180),
+     SHAPES_HISTORY,
+     .help = "How far normals may disagree, in degrees."},
+    {.name = "reject-colour-tolerance", FLOAT(job.resolve.reject_colour_tolerance, 0, 100),
+     SHAPES_HISTORY,
+     .help = "The blurred difference of colour, as a share of white, that drops history outright."},
+    {.name = "reject-shading-tolerance", FLOAT(job.resolve.reject_shading_tolerance, 0, 1000),
+     SHAPES_HISTORY,
+     .help = "A factor on the change that is put down to aliasing. Less ghosts less, and flickers "
+             "more."},
+    {.name = "reactive", FLOAT(job.resolve.reactive, 0, 1), SHAPES_HISTORY,
+     .help = "A factor on the reactive mask, if the frames have one; 0 ignores it."},
 
     {.group = "Rectifying history",
-     .name = "rectify", CHOICE(job.resolve.rectify, NAMES("none", "clamp", "clip", "variance")),
-     SHAPES_HISTORY,
+     .name = "rectify",
+     CHOICE(job.resolve.rectify, NAMES("none", "clamp", "clip", "variance", "hull")), SHAPES_HISTORY,
      .help = "How history is pulled towards the colours now around the pixel."},
     {.name = "gamma", FLOAT(job.resolve.gamma, 0, 100), SHAPES_HISTORY,
      .help = "The variance box's half-width, in standard deviations. More flickers less and "
@@ -241,6 +268,8 @@ static const Option options[] = {
     {.name = "resolve-layers", TEXT(SOURCE(resolve_layers), "NAMES"),
      SHAPES_PIXELS, .scope = &with_exr,
      .help = "Colour layers, with commas between, to resolve with the main colour's weights."},
+    {.name = "debug-layers", SWITCH(job.resolve.debug_layers), .scope = &with_history_exr,
+     .help = "Add channels that show what the resolve decided at each pixel."},
     {.name = "png-depth", CHOICE(job.output_params.png_depth, png_depth_names),
      SHAPES_PIXELS, .scope = &with_png, .placeholder = "BITS",
      .help = "Bits a channel of PNG output."},

@@ -118,4 +118,6 @@ void resolved_free(Resolved *resolved)
 {
     image_free(&resolved->colour);
     image_list_free(&resolved->layers);
+    for (int i = 0; i < DEBUG_COUNT; i++)
+        plane_free(&resolved->debug[i]);
 }

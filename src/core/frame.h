@@ -55,10 +55,21 @@ typedef struct {
     bool starts_shot; // nothing from earlier frames may show in this one
 } Frame;
 
+// What a resolve decided at each pixel.
+enum {
+    DEBUG_BLEND,     // the share of the result that is the frame's own
+    DEBUG_SAMPLES,   // how many samples the result is worth
+    DEBUG_REJECTION, // from 0 to 1: how far the other frames were distrusted
+    DEBUG_RECTIFIED, // how far rectification moved the history, in RGB
+    DEBUG_FXAA,      // from 0 to 1
+    DEBUG_COUNT,
+};
+
 // What a resolve writes. Zeroed is empty and valid.
 typedef struct {
     Image colour;
-    ImageList layers; // one for each of the frame's
+    ImageList layers;         // one for each of the frame's
+    Plane debug[DEBUG_COUNT]; // empty unless asked for
 } Resolved;
 
 static inline bool window_equal(Window a, Window b)

@@ -25,13 +25,25 @@ struct WriteBehind {
     WriteSlot slots[];
 };
 
+static const char *const DEBUG_CHANNELS[DEBUG_COUNT] = {
+    [DEBUG_BLEND] = "debug.blend",         [DEBUG_SAMPLES] = "debug.samples",
+    [DEBUG_REJECTION] = "debug.rejection", [DEBUG_RECTIFIED] = "debug.rectified",
+    [DEBUG_FXAA] = "debug.fxaa",
+};
+
 static void write_slot(void *context, int item, int thread)
 {
     (void)item, (void)thread;
     WriteSlot *slot = context;
     const OutputFrame *output = &slot->output;
-    const OutputExtras extras = {.copy_from =
-                                     output->copy_from.text[0] ? output->copy_from.text : NULL};
+    NamedPlane debug[DEBUG_COUNT];
+    for (int i = 0; i < DEBUG_COUNT; i++)
+        debug[i] = (NamedPlane){DEBUG_CHANNELS[i], &output->picture.debug[i]};
+    const OutputExtras extras = {
+        .copy_from = output->copy_from.text[0] ? output->copy_from.text : NULL,
+        .planes = debug,
+        .plane_count = output->picture.debug[0].origin ? DEBUG_COUNT : 0,
+    };
     slot->succeeded =
         image_writer_write_resolved(slot->writer, slot->path.text, &output->picture,
                                     &output->metadata, &extras, slot->params, &slot->error);

@@ -1,31 +1,20 @@
 // The filters that run over a whole resolved picture: sharpening and FXAA. They touch only the
-// output, never the history.
+// output, and treat its layers as they treat its beauty.
 #pragma once
 
-#include "core/pool.h"
-#include "resolve/kernels.h"
+#include "resolve/context.h"
 
-// What every mode works with.
+// Lent by the caller. Both are resized and overwritten.
 typedef struct {
-    ResolveParams params;
-    Kernels kernels;
-    Pool *pool;
-} ResolveContext;
-
-// Their working memory. Zeroed is valid.
-typedef struct {
-    Plane luma;
-    Plane fxaa_amount; // filled by the resolve, before finish_picture()
-} Finisher;
-
-bool finisher_resize(Finisher *finisher, const ResolveParams *params, Window window, Error *error);
-void finisher_free(Finisher *finisher);
+    Image *spare;
+    Plane *luma;
+} FinishMemory;
 
 // Sharpens `output`, whose margins are extended, then applies FXAA by `fxaa_amount`, as far as the
-// parameters ask. `spare` has the same window; it is overwritten, and the two may trade memory.
-void finish_picture(const ResolveContext *context, const Finisher *finisher, Image *output,
-                    Image *spare);
+// parameters ask.
+bool finish_picture(const ResolveContext *context, FinishMemory memory, const Plane *fxaa_amount,
+                    const Resolved *output, Error *error);
 
-// FXAA alone, everywhere.
-void finish_with_fxaa(const ResolveContext *context, const Finisher *finisher, const Image *source,
-                      const Image *output);
+// FXAA alone, everywhere. `luma` is resized and overwritten.
+bool finish_with_fxaa(const ResolveContext *context, Plane *luma, const Frame *frame,
+                      const Resolved *output, Error *error);

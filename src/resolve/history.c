@@ -2,98 +2,86 @@
 
 #include <stdlib.h>
 
-typedef struct {
-    HistoryKernel *kernel;
-    HistoryPass pass;
-    const Plane *scratch;
-} HistoryBands;
+#define BITS_FROM_TO(first, last) ((2U << (last)) - (1U << (first)))
 
-static bool history_resize(History *history, const ResolveParams *params, Window window,
-                           Error *error)
+unsigned history_memos(const ResolveParams *params, unsigned extras)
 {
-    const int width = window.width, height = window.height;
-    if (!image_resize(&history->colour, window, error) ||
-        !plane_resize(&history->samples, width, height, error))
-        return false;
-    return !history_keeps_surface(params) ||
-           (plane_resize(&history->depth, width, height, error) &&
-            plane_resize(&history->velocity_px[0], width, height, error) &&
-            plane_resize(&history->velocity_px[1], width, height, error));
+    unsigned memos = 1U << MEMO_SAMPLES;
+    if (params->reject & REJECT_SHADING)
+        memos |= BITS_FROM_TO(MEMO_NOISE, MEMO_RESIDUAL);
+    if (params->reject &
+        (REJECT_DEPTH | REJECT_VELOCITY | REJECT_SHADING | REJECT_NORMAL | REJECT_ID))
+        memos |= BITS_FROM_TO(MEMO_DEPTH, MEMO_VELOCITY_Y);
+    if ((params->reject & REJECT_ID) && (extras & EXTRA_ID))
+        memos |= 1U << MEMO_ID;
+    if ((params->reject & REJECT_NORMAL) && (extras & EXTRA_NORMAL))
+        memos |= BITS_FROM_TO(MEMO_NORMAL_X, MEMO_NORMAL_Z);
+    return memos;
 }
 
-static void history_free(History *history)
+static bool texels_resize(Texels *texels, Window window, int scale, Error *error)
 {
-    image_free(&history->colour);
-    plane_free(&history->samples);
-    plane_free(&history->depth);
-    plane_free(&history->velocity_px[0]);
-    plane_free(&history->velocity_px[1]);
-}
-
-static bool scratch_resize(HistoryState *state, int thread_count, int width, Error *error)
-{
-    if (!state->scratch) {
-        state->scratch = allocate((size_t)thread_count, sizeof(Plane), error);
-        if (!state->scratch)
+    const Window column_window = {0, 0, window.width, window.height * scale};
+    for (int i = 0; i < scale; i++)
+        if (!image_resize(&texels->columns[i], column_window, error))
             return false;
-        state->scratch_count = thread_count;
+    return true;
+}
+
+static void texels_free(Texels *texels)
+{
+    for (int i = 0; i < MOST_SCALE; i++)
+        image_free(&texels->columns[i]);
+}
+
+static void free_layers(History *history)
+{
+    for (int i = 0; i < history->layer_count; i++)
+        texels_free(&history->layers[i]);
+    free(history->layers);
+    history->layers = NULL;
+    history->layer_count = 0;
+}
+
+static bool resize_layers(History *history, int layer_count, Error *error)
+{
+    if (layer_count != history->layer_count) {
+        free_layers(history);
+        history->layers = allocate((size_t)layer_count, sizeof(Texels), error);
+        if (!history->layers)
+            return false;
+        history->layer_count = layer_count;
     }
-    for (int i = 0; i < state->scratch_count; i++)
-        if (!plane_resize(&state->scratch[i], width, HISTORY_SCRATCH_ROWS, error))
+    for (int i = 0; i < layer_count; i++)
+        if (!texels_resize(&history->layers[i], history->window, history->scale, error))
             return false;
     return true;
 }
 
-static void history_band(void *context, int top, int bottom, int thread)
+bool history_resize(History *history, Window window, int scale, unsigned memos, int layer_count,
+                    Error *error)
 {
-    const HistoryBands *bands = context;
-    bands->kernel(&bands->pass, &bands->scratch[thread], top, bottom);
+    // Kernels address texels with 32 bits.
+    const int64_t padded_width = window.width + 3 * PLANE_MARGIN_X;
+    if (padded_width * (window.height + 2 * PLANE_MARGIN_Y) * scale * scale > INT32_MAX)
+        return error_fail(error, "%dx%d is too large for --history-scale %d; use 1", window.width,
+                          window.height, scale);
+    history->window = window;
+    history->scale = scale;
+    history->memos = memos;
+    for (Memo memo = 0; memo < MEMO_COUNT; memo++)
+        if (history_keeps(history, memo) &&
+            !plane_resize(&history->memo[memo], window.width, window.height, error))
+            return false;
+    return texels_resize(&history->colour, window, scale, error) &&
+           resize_layers(history, layer_count, error);
 }
 
-bool history_resolve(const ResolveContext *context, HistoryState *state, const Finisher *finisher,
-                     const Frame *frame, Image *output, Error *error)
+void history_free(History *history)
 {
-    const ResolveParams *params = &context->params;
-    const Window window = frame->colour.window;
-    if (!history_resize(&state->older, params, window, error) ||
-        !scratch_resize(state, pool_thread_count(context->pool), window.width, error))
-        return false;
-
-    HistoryBands bands = {
-        .kernel = context->kernels.history,
-        .scratch = state->scratch,
-        .pass = {
-            .params = params,
-            .frame = frame,
-            .previous = state->has_history && !frame->starts_shot ? &state->latest : NULL,
-            .next = &state->older,
-            .reconstruction = reconstruction_for(frame->jitter_known ? params->sample : SAMPLE_RAW,
-                                                 frame->jitter_px),
-            .output = output,
-            .fxaa_amount = output && params->fxaa_fallback ? &finisher->fxaa_amount : NULL,
-        }};
-    pool_run_bands(context->pool, window.height, history_band, &bands);
-
-    const History spent = state->latest;
-    state->latest = state->older;
-    state->older = spent;
-    state->has_history = true;
-    if (!output)
-        return true;
-
-    // The spent history is free until the next frame, which saves a picture's worth of memory.
-    if (!image_resize(&state->older.colour, window, error))
-        return false;
-    finish_picture(context, finisher, output, &state->older.colour);
-    return true;
-}
-
-void history_state_free(HistoryState *state)
-{
-    history_free(&state->latest);
-    history_free(&state->older);
-    for (int i = 0; i < state->scratch_count; i++)
-        plane_free(&state->scratch[i]);
-    free(state->scratch);
-    *state = (HistoryState){0};
+    texels_free(&history->colour);
+    free_layers(history);
+    for (Memo memo = 0; memo < MEMO_COUNT; memo++)
+        plane_free(&history->memo[memo]);
+    *history = (History){0};
 }

@@ -1,18 +1,58 @@
-// The driver of the history resolve: it owns the memory and hands bands to kernels/history.c.
+// What the history resolve remembers from one frame to the next.
 #pragma once
 
-#include "resolve/finish.h"
+#include "core/frame.h"
+#include "resolve/params.h"
 
-// Zeroed is the start of a shot.
+enum { MOST_SCALE = 2, MOST_TEXELS = MOST_SCALE * MOST_SCALE };
+
+// A picture with `scale` x `scale` texels for each pixel. Even and odd columns are kept apart, so
+// that the same texel of neighbouring pixels is one plain load.
 typedef struct {
-    History latest, older;
-    bool has_history;
-    Plane *scratch; // one for each thread
-    int scratch_count;
-} HistoryState;
+    Image columns[MOST_SCALE]; // each as wide as the frame, and `scale` times as tall
+} Texels;
 
-// Adds the frame to the history. `output` is NULL, or has the frame's window, as has `finisher`.
-bool history_resolve(const ResolveContext *context, HistoryState *state, const Finisher *finisher,
-                     const Frame *frame, Image *output, Error *error);
+// One value for each pixel.
+typedef enum {
+    MEMO_SAMPLES,  // how many samples the colour is worth
+    MEMO_NOISE,    // the squared residual that aliasing alone is seen to cause
+    MEMO_RESIDUAL, // the recent, low-passed residual of R + G + B
+    MEMO_DEPTH,    // this and the rest: of the surface that the pixel followed
+    MEMO_VELOCITY_X,
+    MEMO_VELOCITY_Y,
+    MEMO_ID,
+    MEMO_NORMAL_X,
+    MEMO_NORMAL_Y,
+    MEMO_NORMAL_Z,
+    MEMO_COUNT,
+} Memo;
 
-void history_state_free(HistoryState *state);
+// Zeroed is empty and valid. Every margin is extended.
+typedef struct {
+    Window window;
+    int scale;
+    bool is_first; // it holds only the first frame of a shot
+    Texels colour;
+    Texels *layers;
+    int layer_count;
+    unsigned memos; // bit i is set if memo[i] is kept
+    Plane memo[MEMO_COUNT];
+} History;
+
+static inline int history_scale(const ResolveParams *params)
+{
+    return params->history_scale == HISTORY_2X ? 2 : 1;
+}
+
+static inline bool history_keeps(const History *history, Memo memo)
+{
+    return history->memos >> memo & 1;
+}
+
+// The memos that these parameters need, of a frame with these extras.
+unsigned history_memos(const ResolveParams *params, unsigned extras);
+
+// Allocates only to grow, and leaves the values arbitrary.
+bool history_resize(History *history, Window window, int scale, unsigned memos, int layer_count,
+                    Error *error);
+void history_free(History *history);

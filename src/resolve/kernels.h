@@ -6,21 +6,9 @@
 
 #include "core/cpu.h"
 #include "core/frame.h"
+#include "resolve/history.h"
 #include "resolve/params.h"
 #include "resolve/reconstruction.h"
-
-// What the history resolve remembers of a frame. Every margin is extended.
-typedef struct {
-    Image colour;
-    Plane samples; // how many the colour is the mean of
-    // The surface that each pixel followed; kept only for the tests that read it.
-    Plane depth, velocity_px[2];
-} History;
-
-static inline bool history_keeps_surface(const ResolveParams *params)
-{
-    return params->reject & (REJECT_DEPTH | REJECT_VELOCITY);
-}
 
 typedef struct {
     const ResolveParams *params;
@@ -28,18 +16,19 @@ typedef struct {
     const History *previous; // NULL at the start of a shot
     const History *next;
     Reconstruction reconstruction;
-    const Image *output;      // may be NULL
+    Vec2 shake_px;
+    const Resolved *output;   // may be NULL
     const Plane *fxaa_amount; // may be NULL
 } HistoryPass;
 
 // `scratch` is the thread's own: as wide as the frame, and this tall.
-enum { HISTORY_SCRATCH_ROWS = 32 };
+enum { HISTORY_SCRATCH_ROWS = 192 };
 typedef void HistoryKernel(const HistoryPass *pass, const Plane *scratch, int top, int bottom);
 
 typedef struct {
     const ResolveParams *params;
     const Image *source; // margins extended
-    const Plane *luma;   // of the source
+    const Plane *luma;   // of the source, or of the beauty that it is a layer of
     const Plane *amount; // 0 to 1, or NULL for 1. Where it is 0, the target may be left unwritten
     const Image *target;
 } FxaaPass;
@@ -48,6 +37,7 @@ typedef void FxaaKernel(const FxaaPass *pass, int top, int bottom);
 typedef struct {
     const ResolveParams *params;
     const Image *source; // margins extended
+    const Image *guide;  // likewise; its contrast steers the adaptive kernel
     const Image *target;
 } SharpenPass;
 typedef void SharpenKernel(const SharpenPass *pass, int top, int bottom);

@@ -13,13 +13,37 @@ typedef enum {
 // Whose velocity a pixel follows, so that an edge's blended pixels move with the edge.
 typedef enum { DILATE_NONE, DILATE_NEAREST, DILATE_LONGEST } Dilation;
 
-typedef enum { FILTER_BILINEAR, FILTER_CATMULL_ROM_5, FILTER_CATMULL_ROM } HistoryFilter;
+typedef enum {
+    FILTER_BILINEAR,
+    FILTER_CATMULL_ROM_5, // without the corners, as GPUs do it in five taps
+    FILTER_CATMULL_ROM,
+    FILTER_BFECC,
+    FILTER_LANCZOS, // three lobes
+    FILTER_OMOMS,   // generalised sampling: a recursive prefilter, then the O-MOMS cubic
+} HistoryFilter;
+
+typedef enum { HISTORY_1X, HISTORY_2X } HistoryScale;
 
 // Bits: the tests that history must pass, besides coming from inside the picture.
-enum { REJECT_DEPTH = 1 << 0, REJECT_VELOCITY = 1 << 1 };
+enum {
+    REJECT_DEPTH = 1 << 0,
+    REJECT_VELOCITY = 1 << 1,
+    REJECT_NORMAL = 1 << 2,
+    REJECT_ID = 1 << 3,
+    REJECT_COLOUR = 1 << 4,  // a blurred difference, against a fixed tolerance
+    REJECT_SHADING = 1 << 5, // the same, against what aliasing has been seen to do at the pixel
+};
 
 typedef enum { REJECTION_HARD, REJECTION_SOFT } Rejection;
-typedef enum { RECTIFY_NONE, RECTIFY_CLAMP, RECTIFY_CLIP, RECTIFY_VARIANCE } Rectification;
+
+typedef enum {
+    RECTIFY_NONE,
+    RECTIFY_CLAMP,
+    RECTIFY_CLIP,
+    RECTIFY_VARIANCE,
+    RECTIFY_HULL,
+} Rectification;
+
 typedef enum { NEIGHBORHOOD_5, NEIGHBORHOOD_9 } Neighborhood;
 typedef enum { SPACE_RGB, SPACE_YCOCG } ColourSpace;
 
@@ -47,14 +71,20 @@ typedef struct {
     float exposure; // above 0: the factor that brings the picture's white to about 1
 
     CurrentSample sample;
+    float low_pass; // 0 to 1: how much wider pixels with little history sample; more is softer
     Dilation dilate;
     HistoryFilter history_filter;
+    HistoryScale history_scale; // 2x blurs far less in motion, for twice the time and memory
 
     unsigned reject;
     Rejection rejection;
     float reject_blend;              // 0 to 1: the least blend after a soft rejection
     float reject_depth_tolerance;    // a share of the depth; more keeps history, and ghosts
     float reject_velocity_tolerance; // pixels a frame; likewise
+    float reject_normal_tolerance;   // degrees; likewise
+    float reject_colour_tolerance;   // the tone-mapped difference that fails outright; likewise
+    float reject_shading_tolerance;  // a factor on the variance put down to aliasing; likewise
+    float reactive;                  // 0 to 1: a factor on the frame's reactive mask
 
     Rectification rectify;
     float gamma; // the variance box's half-width in deviations; more flickers less, ghosts more
@@ -70,6 +100,12 @@ typedef struct {
     Sharpener sharpener;
     bool fxaa_fallback; // FXAA where a pixel has gathered few samples
     FxaaParams fxaa;
+    bool debug_layers; // fills Resolved.debug
 } ResolveParams;
 
 extern const ResolveParams resolve_defaults;
+
+static inline bool finish_changes_pixels(const ResolveParams *params)
+{
+    return params->sharpen > 0 || params->fxaa_fallback;
+}

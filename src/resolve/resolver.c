@@ -1,20 +1,21 @@
 #include "resolve/resolver.h"
 
-#include "resolve/history.h"
+#include "resolve/history_mode.h"
 
 #include <stdlib.h>
 
 struct Resolver {
     ResolveContext context;
-    Finisher finisher;
-    HistoryState history;
+    HistoryMode history;
+    Plane fxaa_luma;
 };
 
 Resolver *resolver_create(const ResolveParams *params, CpuTier tier, Pool *pool, Error *error)
 {
     Resolver *resolver = allocate(1, sizeof *resolver, error);
     if (resolver)
-        resolver->context = (ResolveContext){*params, kernels_for(tier), pool};
+        resolver->context =
+            (ResolveContext){.params = *params, .kernels = kernels_for(tier), .pool = pool};
     return resolver;
 }
 
@@ -22,8 +23,9 @@ void resolver_destroy(Resolver *resolver)
 {
     if (!resolver)
         return;
-    finisher_free(&resolver->finisher);
-    history_state_free(&resolver->history);
+    context_free(&resolver->context);
+    history_mode_free(&resolver->history);
+    plane_free(&resolver->fxaa_luma);
     free(resolver);
 }
 
@@ -34,22 +36,33 @@ bool resolve_needs_geometry(const ResolveParams *params)
 
 unsigned resolve_wanted_extras(const ResolveParams *params)
 {
-    (void)params;
-    return 0;
+    if (params->mode == MODE_FXAA)
+        return 0;
+    return (params->reject & REJECT_NORMAL ? EXTRA_NORMAL : 0) |
+           (params->reject & REJECT_ID ? EXTRA_ID : 0) |
+           (params->reactive > 0 ? EXTRA_REACTIVE : 0);
 }
 
-bool resolver_push(Resolver *resolver, const Frame *frame, Resolved *resolved, Error *error)
+static bool size_output(const ResolveParams *params, Window window, int layer_count,
+                        Resolved *output, Error *error)
 {
-    Image *output = resolved ? &resolved->colour : NULL;
-    const ResolveContext *context = &resolver->context;
-    const Window window = frame->colour.window;
-    if (output && (!image_resize(output, window, error) ||
-                   !finisher_resize(&resolver->finisher, &context->params, window, error)))
+    for (int i = 0; i < DEBUG_COUNT; i++) {
+        if (!params->debug_layers || params->mode == MODE_FXAA)
+            plane_free(&output->debug[i]);
+        else if (!plane_resize(&output->debug[i], window.width, window.height, error))
+            return false;
+    }
+    return image_resize(&output->colour, window, error) &&
+           image_list_resize(&output->layers, layer_count, window, error);
+}
+
+bool resolver_push(Resolver *resolver, const Frame *frame, Resolved *output, Error *error)
+{
+    ResolveContext *context = &resolver->context;
+    if (output &&
+        !size_output(&context->params, frame->colour.window, frame->layers.count, output, error))
         return false;
     if (context->params.mode == MODE_HISTORY)
-        return history_resolve(context, &resolver->history, &resolver->finisher, frame, output,
-                               error);
-    if (output)
-        finish_with_fxaa(context, &resolver->finisher, &frame->colour, output);
-    return true;
+        return history_mode_push(context, &resolver->history, frame, output, error);
+    return !output || finish_with_fxaa(context, &resolver->fxaa_luma, frame, output, error);
 }

@@ -16,12 +16,18 @@ static void put_hit(const Frame *frame, int x, int y, Hit hit)
     plane_row(&frame->depth, y)[x] = hit.depth;
     plane_row(&frame->velocity_px[0], y)[x] = hit.velocity_px.x;
     plane_row(&frame->velocity_px[1], y)[x] = hit.velocity_px.y;
+    for (int i = 0; i < 3; i++)
+        plane_row(&frame->normal[i], y)[x] = hit.normal[i];
+    plane_row(&frame->id, y)[x] = hit.id;
+    plane_row(&frame->reactive, y)[x] = hit.reactive;
 }
 
 static void begin_frame(Frame *frame, Window window, Vec2 jitter_px)
 {
     Error error;
     assert_true(frame_resize(frame, window, &error));
+    assert_true(frame_add_extras(frame, EXTRA_NORMAL | EXTRA_ID | EXTRA_REACTIVE, &error));
+    image_list_free(&frame->layers);
     frame->jitter_px = jitter_px;
     frame->jitter_known = true;
     frame->starts_shot = false;
@@ -84,11 +90,36 @@ void randomise_frame(Frame *frame, Window window, Random *random)
                 for (int c = 0; c < CHANNEL_COUNT; c++)
                     hit.colour[c] = spiky(random, 0, c == CHANNEL_A ? 1 : 2, COLOUR_LIMIT);
             if (random_below(random, 12) == 0) {
+                hit.id = (float)random_below(random, 3);
+                hit.normal[random_below(random, 3)] = random_between(random, -1, 1);
+                hit.reactive = random_below(random, 4) ? 0 : random_between(random, 0, 1);
                 hit.depth = random_below(random, 4) ? random_between(random, 1, 9) : DEPTH_FAR;
                 hit.velocity_px = (Vec2){spiky(random, -3, 3, VELOCITY_LIMIT_PX),
                                          spiky(random, -2, 2, VELOCITY_LIMIT_PX)};
             }
             put_hit(frame, x, y, hit);
+        }
+    }
+    frame_extend_rows(frame, 0, window.height);
+}
+
+void split_into_layers(Frame *frame)
+{
+    Error error;
+    const Window window = frame->colour.window;
+    assert_true(image_list_resize(&frame->layers, 2, window, &error));
+    for (int c = 0; c < CHANNEL_COUNT; c++) {
+        for (int y = 0; y < window.height; y++) {
+            for (int x = 0; x < window.width; x++) {
+                const float whole = plane_row(&frame->colour.channel[c], y)[x];
+                const float share =
+                    cell_noise((float)x + 100 * fminf(fabsf(whole), 9), (float)(y + 50 * c), 3);
+                const bool is_alpha = c == CHANNEL_A;
+                plane_row(&frame->layers.images[0].channel[c], y)[x] =
+                    is_alpha ? whole : whole * share;
+                plane_row(&frame->layers.images[1].channel[c], y)[x] =
+                    is_alpha ? whole : whole * (1 - share);
+            }
         }
     }
     frame_extend_rows(frame, 0, window.height);
@@ -125,16 +156,23 @@ float pixel_at(const Image *image, int channel, int x, int y)
     return plane_row(&image->channel[channel], y - image->window.y)[x - image->window.x];
 }
 
+bool planes_identical(const Plane *a, const Plane *b)
+{
+    if (a->width != b->width || a->height != b->height)
+        return false;
+    for (int y = 0; y < a->height; y++)
+        if (memcmp((const char *)plane_row(a, y), (const char *)plane_row(b, y),
+                   (size_t)a->width * sizeof(float)) != 0)
+            return false;
+    return true;
+}
+
 bool images_identical(const Image *a, const Image *b)
 {
-    if (!window_equal(a->window, b->window))
-        return false;
     for (int c = 0; c < CHANNEL_COUNT; c++)
-        for (int y = 0; y < a->window.height; y++)
-            if (memcmp((const char *)plane_row(&a->channel[c], y), plane_row(&b->channel[c], y),
-                       (size_t)a->window.width * sizeof(float)) != 0)
-                return false;
-    return true;
+        if (!planes_identical(&a->channel[c], &b->channel[c]))
+            return false;
+    return window_equal(a->window, b->window);
 }
 
 double mean_squared_error(const Image *a, const Image *b, Window region)

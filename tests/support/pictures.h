@@ -9,6 +9,7 @@ typedef struct {
     float colour[CHANNEL_COUNT];
     float depth;
     Vec2 velocity_px;
+    float normal[3], id, reactive;
 } Hit;
 
 // The scene at a time in frames and a point in pixels; pixel (0, 0) is centred on the origin.
@@ -24,6 +25,9 @@ void render_truth(Image *image, Scene *scene, Window window, int time);
 // Blocks, noise and extremes in every channel, within the limits that a Frame promises.
 void randomise_frame(Frame *frame, Window window, Random *random);
 
+// Gives the frame two layers that add up to its colour, with a patchy share in each.
+void split_into_layers(Frame *frame);
+
 Vec2 halton_jitter(int time);
 
 // A disc and a thin bar that cross a panning background of slanted stripes.
@@ -33,6 +37,7 @@ float cell_noise(float x, float y, float cell_px);
 
 // In the file's coordinates, like the regions below.
 float pixel_at(const Image *image, int channel, int x, int y);
+bool planes_identical(const Plane *a, const Plane *b);
 bool images_identical(const Image *a, const Image *b);
 double mean_squared_error(const Image *a, const Image *b, Window region);
 double psnr_db(const Image *a, const Image *b, Window region);

@@ -4,6 +4,8 @@
 #include "core/frame.h"
 #include "core/simd.h"
 
+static const float TINY = 1e-30f; // keeps 0 / 0 away
+
 #define FOR_EACH_CHANNEL(c) UNROLLED_FOR (c, CHANNEL_COUNT)
 #define FOR_EACH_RGB(c) UNROLLED_FOR (c, CHANNEL_A)
 
@@ -66,6 +68,20 @@ SIMD_INLINE VColour colour_subtract(VColour a, VColour b)
     return a;
 }
 
+SIMD_INLINE VColour colour_scale(VColour colour, VFloat factor)
+{
+    FOR_EACH_CHANNEL (c)
+        colour.channel[c] *= factor;
+    return colour;
+}
+
+SIMD_INLINE VFloat colour_dot_rgb(VColour a, VColour b)
+{
+    return a.channel[CHANNEL_R] * b.channel[CHANNEL_R] +
+           a.channel[CHANNEL_G] * b.channel[CHANNEL_G] +
+           a.channel[CHANNEL_B] * b.channel[CHANNEL_B];
+}
+
 // Leaves alpha alone.
 SIMD_INLINE VColour colour_scale_rgb(VColour colour, VFloat factor)
 {
@@ -110,5 +126,32 @@ SIMD_INLINE VColour colour_limit_to_gamut(VColour colour, VColour input)
         colour.channel[c] = v_max(colour.channel[c], v_min(input.channel[c], v_splat(0)));
     colour.channel[CHANNEL_A] =
         v_min(colour.channel[CHANNEL_A], v_max(input.channel[CHANNEL_A], v_splat(1)));
+    return colour;
+}
+
+// Shrinks a layer as the gamut shrank the beauty, so that light passes still add up to it.
+SIMD_INLINE VColour layer_limited_like(VColour layer, VColour beauty, VColour limited_beauty)
+{
+    FOR_EACH_RGB (c) {
+        const VMask was_limited = v_less(beauty.channel[c], limited_beauty.channel[c]);
+        const VFloat share = limited_beauty.channel[c] / v_min(beauty.channel[c], v_splat(-TINY));
+        layer.channel[c] = v_select(was_limited, layer.channel[c] * share, layer.channel[c]);
+    }
+    layer.channel[CHANNEL_A] = v_saturate(layer.channel[CHANNEL_A]);
+    return layer;
+}
+
+// What fades to zero would pass through denormals, which some CPUs are slow at.
+SIMD_INLINE VFloat unless_negligible(VFloat value)
+{
+    return v_select(v_less(v_abs(value), v_splat(1e-15f)), v_splat(0), value);
+}
+
+// For a colour that is fed back, and so could otherwise grow or fade without end.
+SIMD_INLINE VColour colour_fit_to_keep(VColour colour)
+{
+    FOR_EACH_CHANNEL (c)
+        colour.channel[c] = unless_negligible(
+            v_clamp(colour.channel[c], v_splat(-COLOUR_LIMIT), v_splat(COLOUR_LIMIT)));
     return colour;
 }

@@ -1,48 +1,56 @@
-// Stage: choose the surface that each pixel follows back in time.
+// Stage: choose the surface that each pixel follows, so that an edge's blended pixels move with it.
 #pragma once
 
+#include "resolve/kernels/colour.h"
 #include "resolve/kernels/footprint.h"
 #include "resolve/params.h"
+
+// A neighbour whose velocity is this close to the pixel's own is taken for the same surface, and
+// then the pixel's own is the more exact. More would drag slowly moving edges.
+static const float SAME_MOTION_PX = 0.067f;
 
 typedef struct {
     VVec2 velocity_px;
     VFloat depth;
+    VFloat neighbour; // which of the 3x3 it is, counted along their rows
 } Surface;
 
-// `at` is in floats from the origin of the frame's planes.
-SIMD_INLINE Surface surface_at(const Frame *frame, ptrdiff_t at)
+// `at` is in floats from the origin of the plane.
+SIMD_INLINE VFloat load_neighbour(const Plane *plane, ptrdiff_t at, int neighbour)
 {
-    return (Surface){
-        {v_load(frame->velocity_px[0].origin + at), v_load(frame->velocity_px[1].origin + at)},
-        v_load(frame->depth.origin + at)};
+    return v_load(plane->origin + at + (ptrdiff_t)(neighbour / 3 - 1) * plane->stride +
+                  neighbour % 3 - 1);
 }
 
-SIMD_INLINE VFloat length_squared(VVec2 vector)
+SIMD_INLINE Surface surface_at(const Frame *frame, ptrdiff_t at, int neighbour)
 {
-    return vector.x * vector.x + vector.y * vector.y;
-}
-
-SIMD_INLINE Surface surface_select(VMask mask, Surface set, Surface clear)
-{
-    return (Surface){{v_select(mask, set.velocity_px.x, clear.velocity_px.x),
-                      v_select(mask, set.velocity_px.y, clear.velocity_px.y)},
-                     v_select(mask, set.depth, clear.depth)};
+    return (Surface){{load_neighbour(&frame->velocity_px[0], at, neighbour),
+                      load_neighbour(&frame->velocity_px[1], at, neighbour)},
+                     load_neighbour(&frame->depth, at, neighbour),
+                     v_splat((float)neighbour)};
 }
 
 // The nearest or the fastest of the 3x3; the centre wins a tie.
 SIMD_INLINE Surface best_surface(const Frame *frame, ptrdiff_t at, bool fastest)
 {
-    Surface best = surface_at(frame, at);
-    VFloat best_cost = fastest ? -length_squared(best.velocity_px) : best.depth;
+    const Surface own = surface_at(frame, at, 4);
+    Surface best = own;
+    VFloat best_cost = fastest ? -length_squared(own.velocity_px) : own.depth;
     UNROLLED_FOR (i, 9) {
         if (i == 4)
             continue;
-        const Surface other =
-            surface_at(frame, at + (ptrdiff_t)(i / 3 - 1) * frame->depth.stride + i % 3 - 1);
+        const Surface other = surface_at(frame, at, i);
         const VFloat cost = fastest ? -length_squared(other.velocity_px) : other.depth;
-        best = surface_select(v_less(cost, best_cost), other, best);
+        const VMask is_better = v_less(cost, best_cost);
         best_cost = v_min(cost, best_cost);
+        best.velocity_px = vec2_select(is_better, other.velocity_px, best.velocity_px);
+        best.depth = fastest ? v_select(is_better, other.depth, best.depth) : best_cost;
+        best.neighbour = v_select(is_better, other.neighbour, best.neighbour);
     }
+    const VMask moves_alike =
+        v_less(length_squared(vec2_subtract(best.velocity_px, own.velocity_px)),
+               v_splat(SAME_MOTION_PX * SAME_MOTION_PX));
+    best.velocity_px = vec2_select(moves_alike, own.velocity_px, best.velocity_px);
     return best;
 }
 
@@ -51,6 +59,16 @@ SIMD_INLINE Surface dilate(Dilation dilation, const Frame *frame, ptrdiff_t at)
     switch (dilation) {
     case DILATE_NEAREST: return best_surface(frame, at, false);
     case DILATE_LONGEST: return best_surface(frame, at, true);
-    default: return surface_at(frame, at);
+    default: return surface_at(frame, at, 4);
     }
+}
+
+// Another plane's value for the surface that was chosen.
+SIMD_INLINE VFloat value_on_surface(const Plane *plane, ptrdiff_t at, const Surface *surface)
+{
+    VFloat value = load_neighbour(plane, at, 0);
+    UNROLLED_FOR (i, 8)
+        value = v_select(v_less(v_splat((float)i), surface->neighbour),
+                         load_neighbour(plane, at, i + 1), value);
+    return value;
 }

@@ -14,8 +14,8 @@ typedef struct {
 
 // Where a vector of pixels lands in another picture.
 typedef struct {
-    VInt offset; // in floats, from the plane's origin to lane 0, were it to move as this lane does
-    VVec2 fraction; // 0 to 1, on from that pixel
+    VInt offset;    // from the origin to where lane 0 would land, were it to move as this lane does
+    VVec2 fraction; // 0 to 1, on from there
     VMask inside;   // the other lanes are not read
 } Footprint;
 
@@ -25,24 +25,30 @@ typedef struct {
     unsigned lanes_left;
 } LaneGroup;
 
-// Pixel (x, y) and those to its right, in the planes' own coordinates, each moved by `shift_px`.
-SIMD_INLINE Footprint footprint_at(const Plane *plane, int x, int y, VVec2 shift_px)
+// Does pixel (x, y) of the plane, and each to its right, stay inside it when moved by `shift_px`?
+SIMD_INLINE VMask lands_inside(const Plane *plane, int x, int y, VVec2 shift_px)
 {
     const VFloat to_x = (float)x + v_lane_index() + shift_px.x, to_y = (float)y + shift_px.y;
     const VFloat first = v_splat(-0.5f);
-    const VMask inside_x =
-        mask_and(v_less_equal(first, to_x), v_less(to_x, v_splat((float)plane->width - 0.5f)));
-    const VMask inside_y =
-        mask_and(v_less_equal(first, to_y), v_less(to_y, v_splat((float)plane->height - 0.5f)));
-    const VMask inside = mask_and(inside_x, inside_y);
+    return mask_and(
+        mask_and(v_less_equal(first, to_x), v_less(to_x, v_splat((float)plane->width - 0.5f))),
+        mask_and(v_less_equal(first, to_y), v_less(to_y, v_splat((float)plane->height - 0.5f))));
+}
 
+// Position (x, y), moved by `shift`, on a grid whose rows are `stride` apart.
+SIMD_INLINE Footprint footprint_at(int x, int y, VVec2 shift, int stride, VMask inside)
+{
     // The fraction comes from the shift alone, so it is as exact far from the origin as near it.
-    const VVec2 whole = {v_floor(shift_px.x), v_floor(shift_px.y)};
+    const VVec2 whole = {v_floor(shift.x), v_floor(shift.y)};
     const VInt column = v_to_int(v_select(inside, (float)x + whole.x, v_splat(0)));
     const VInt row = v_to_int(v_select(inside, (float)y + whole.y, v_splat(0)));
-    return (Footprint){.offset = row * plane->stride + column,
-                       .fraction = {shift_px.x - whole.x, shift_px.y - whole.y},
-                       .inside = inside};
+    return (Footprint){row * stride + column, {shift.x - whole.x, shift.y - whole.y}, inside};
+}
+
+// The same, with its offset at the nearest pixel.
+SIMD_INLINE Footprint nearest_footprint_at(int x, int y, VVec2 shift, int stride, VMask inside)
+{
+    return footprint_at(x, y, (VVec2){shift.x + 0.5f, shift.y + 0.5f}, stride, inside);
 }
 
 // for (LaneGroup group = lane_groups(&footprint); next_lane_group(&footprint, &group);) ...
@@ -62,18 +68,32 @@ SIMD_INLINE bool next_lane_group(const Footprint *footprint, LaneGroup *group)
     return true;
 }
 
-// The pixel of the 2x2 at `corner` that is nearest to the fraction.
-SIMD_INLINE VFloat read_nearest(const float *corner, ptrdiff_t stride, VVec2 fraction)
+// Fills in the group's lanes of `value`.
+SIMD_INLINE void read_lanes(VFloat *value, const Plane *plane, const LaneGroup *group)
 {
-    const VMask left = v_less(fraction.x, v_splat(0.5f));
-    const VFloat upper = v_select(left, v_load(corner), v_load(corner + 1));
-    const VFloat lower = v_select(left, v_load(corner + stride), v_load(corner + stride + 1));
-    return v_select(v_less(fraction.y, v_splat(0.5f)), upper, lower);
+    *value = v_select(group->lanes, v_load(plane->origin + group->offset), *value);
 }
 
-SIMD_INLINE VFloat read_bilinear(const float *corner, ptrdiff_t stride, VVec2 fraction)
+// Between `corner` and its neighbours `across` and `down` floats away.
+SIMD_INLINE VFloat read_bilinear(const float *corner, ptrdiff_t across, ptrdiff_t down,
+                                 VVec2 fraction)
 {
-    const VFloat upper = v_lerp(v_load(corner), v_load(corner + 1), fraction.x);
-    const VFloat lower = v_lerp(v_load(corner + stride), v_load(corner + stride + 1), fraction.x);
+    const VFloat upper = v_lerp(v_load(corner), v_load(corner + across), fraction.x);
+    const VFloat lower = v_lerp(v_load(corner + down), v_load(corner + down + across), fraction.x);
     return v_lerp(upper, lower, fraction.y);
+}
+
+SIMD_INLINE VFloat length_squared(VVec2 vector)
+{
+    return vector.x * vector.x + vector.y * vector.y;
+}
+
+SIMD_INLINE VVec2 vec2_subtract(VVec2 a, VVec2 b)
+{
+    return (VVec2){a.x - b.x, a.y - b.y};
+}
+
+SIMD_INLINE VVec2 vec2_select(VMask mask, VVec2 set, VVec2 clear)
+{
+    return (VVec2){v_select(mask, set.x, clear.x), v_select(mask, set.y, clear.y)};
 }

@@ -27,5 +27,24 @@ SIMD_INLINE VColour undo_tone_map(const ResolveParams *params, VColour mapped, V
 SIMD_INLINE VFloat weighted_blend(VFloat blend, VFloat current_weight, VFloat history_weight)
 {
     const VFloat current = blend * current_weight;
-    return current / (current + (1.0f - blend) * history_weight);
+    return current / (current + (1.0f - blend) * history_weight + TINY);
+}
+
+// `rectified` is the history after rectification; under the tone map, it is still mapped. Turns
+// `blend` into the share that the current colour really got.
+SIMD_INLINE VColour blend_weighted(const ResolveParams *params, VColour history, VColour rectified,
+                                   VColour current, VFloat *blend)
+{
+    const bool is_mapped = params->hdr == HDR_TONEMAP;
+    const VFloat asked = *blend, current_weight = hdr_weight(params, current);
+    const VFloat history_weight = hdr_weight(params, is_mapped ? history : rectified);
+    *blend = weighted_blend(asked, current_weight, history_weight);
+    VColour colour = colour_lerp(current, rectified, 1.0f - *blend);
+    if (is_mapped) {
+        const VFloat alpha = colour.channel[CHANNEL_A];
+        const VColour mapped = colour_lerp(tone_map(params, current), rectified, 1.0f - asked);
+        colour = undo_tone_map(params, mapped, v_min(current_weight, history_weight));
+        colour.channel[CHANNEL_A] = alpha;
+    }
+    return colour_select(v_less(asked, v_splat(1)), colour, current);
 }

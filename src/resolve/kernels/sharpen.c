@@ -5,15 +5,33 @@
 // Keeps the adaptive kernel off noise that is too dark to see.
 static const float DARKEST_LUMA = 1e-4f;
 
-// Full where the cross has little contrast, and none where an edge would ring.
-SIMD_INLINE VFloat headroom(const VColour cross[5], float exposure)
+typedef struct {
+    VColour centre, side[4];
+} Cross;
+
+SIMD_INLINE Cross load_cross(const ColourRow *row, ptrdiff_t stride, int x)
 {
-    VFloat least = colour_luma(cross[0]), most = least;
+    return (Cross){colour_load(row, x),
+                   {colour_load(row, x - 1), colour_load(row, x + 1), colour_load(row, x - stride),
+                    colour_load(row, x + stride)}};
+}
+
+// Full where the cross has little contrast, and none where an edge would ring.
+SIMD_INLINE VFloat headroom(const Cross *cross, float exposure)
+{
+    VFloat least = colour_luma(cross->centre), most = least;
     UNROLLED_FOR (i, 4) {
-        least = v_min(least, colour_luma(cross[i + 1]));
-        most = v_max(most, colour_luma(cross[i + 1]));
+        least = v_min(least, colour_luma(cross->side[i]));
+        most = v_max(most, colour_luma(cross->side[i]));
     }
     return v_sqrt(exposure * least / (exposure * most + DARKEST_LUMA));
+}
+
+SIMD_INLINE VColour sharpened(const Cross *cross, VFloat amount)
+{
+    const VColour sum = colour_add(colour_add(cross->side[0], cross->side[1]),
+                                   colour_add(cross->side[2], cross->side[3]));
+    return colour_lerp(cross->centre, colour_scale(sum, v_splat(0.25f)), -amount);
 }
 
 void TIERED(sharpen_rows)(const SharpenPass *pass, int top, int bottom)
@@ -22,19 +40,19 @@ void TIERED(sharpen_rows)(const SharpenPass *pass, int top, int bottom)
     const ptrdiff_t stride = pass->source->channel[0].stride;
     for (int y = top; y < bottom; y++) {
         const ColourRow source = colour_row(pass->source, y), target = colour_row(pass->target, y);
+        const ColourRow guide_row = colour_row(pass->guide, y);
         for (int x = 0; x < pass->source->window.width; x += LANES) {
-            const VColour cross[5] = {colour_load(&source, x), colour_load(&source, x - 1),
-                                      colour_load(&source, x + 1), colour_load(&source, x - stride),
-                                      colour_load(&source, x + stride)};
-            VColour mean =
-                colour_add(colour_add(cross[1], cross[2]), colour_add(cross[3], cross[4]));
-            FOR_EACH_CHANNEL (c)
-                mean.channel[c] *= 0.25f;
+            const Cross guide = load_cross(&guide_row, stride, x);
             VFloat amount = v_splat(params.sharpen);
             if (params.sharpener == SHARPENER_ADAPTIVE)
-                amount *= headroom(cross, params.exposure);
-            colour_store(&target, x,
-                         colour_limit_to_gamut(colour_lerp(cross[0], mean, -amount), cross[0]));
+                amount *= headroom(&guide, params.exposure);
+            const VColour beauty = sharpened(&guide, amount);
+            VColour colour = colour_limit_to_gamut(beauty, guide.centre);
+            if (pass->source != pass->guide) {
+                const Cross layer = load_cross(&source, stride, x);
+                colour = layer_limited_like(sharpened(&layer, amount), beauty, colour);
+            }
+            colour_store(&target, x, colour);
         }
     }
 }

@@ -69,6 +69,8 @@ static inline ResolveParams plain_params(void)
 {
     ResolveParams params = resolve_defaults;
     params.sample = SAMPLE_RAW;
+    params.low_pass = 0;
+    params.history_scale = HISTORY_1X;
     params.dilate = DILATE_NONE;
     params.reject = 0;
     params.rectify = RECTIFY_NONE;
@@ -88,10 +90,12 @@ static inline ResolveParams random_params(Random *random)
     params.exposure = exposures[random_below(random, COUNT_OF(exposures))];
     params.sample = (CurrentSample)random_below(random, 2);
     params.dilate = (Dilation)random_below(random, 3);
-    params.history_filter = (HistoryFilter)random_below(random, 3);
-    params.reject = (unsigned)random_below(random, 4);
+    params.history_filter = (HistoryFilter)random_below(random, FILTER_OMOMS + 1);
+    params.history_scale = (HistoryScale)random_below(random, 2);
+    params.low_pass = blends[random_below(random, COUNT_OF(blends))];
+    params.reject = (unsigned)random_below(random, 2 * REJECT_SHADING);
     params.rejection = (Rejection)random_below(random, 2);
-    params.rectify = (Rectification)random_below(random, 4);
+    params.rectify = (Rectification)random_below(random, RECTIFY_HULL + 1);
     params.gamma = random_between(random, 0, 3);
     params.neighborhood = (Neighborhood)random_below(random, 2);
     params.space = (ColourSpace)random_below(random, 2);
@@ -102,5 +106,6 @@ static inline ResolveParams random_params(Random *random)
     params.sharpen = blends[random_below(random, COUNT_OF(blends))];
     params.sharpener = (Sharpener)random_below(random, 2);
     params.fxaa_fallback = random_below(random, 2);
+    params.debug_layers = random_below(random, 2);
     return params;
 }

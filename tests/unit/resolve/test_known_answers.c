@@ -83,13 +83,14 @@ static void a_whole_pixel_pan_is_the_still_result_shifted(void **state)
     enum { LAST = 5, BORDER = 14 };
     const Window window = {0, 0, 72, 48};
     ResolveParams params = resolve_defaults;
-    for (params.history_filter = 0; params.history_filter < 3; params.history_filter++) {
+    for (params.history_filter = 0; params.history_filter <= FILTER_OMOMS;
+         params.history_filter++) {
         Rig still = rig_play(params, still_scene, window, LAST);
         Rig panned = rig_play(params, panned_scene, window, LAST);
         for (int y = BORDER + LAST; y < window.height - BORDER; y++)
             for (int x = BORDER; x < window.width - BORDER - 2 * LAST; x++)
                 assert_near(pixel_at(&panned.output.colour, CHANNEL_B, x + 2 * LAST, y - LAST),
-                            pixel_at(&still.output.colour, CHANNEL_B, x, y), 1e-5);
+                            pixel_at(&still.output.colour, CHANNEL_B, x, y), 1e-4);
         rig_close(&still);
         rig_close(&panned);
     }

@@ -20,7 +20,7 @@ static void the_default_approaches_the_supersampled_truth(void **state)
 {
     for (int last = 16; last < 20; last++)
         assert_at_least(score(resolve_defaults, crossing_scene, last),
-                        input_score(crossing_scene, last) + 5);
+                        input_score(crossing_scene, last) + 6);
 }
 
 static Hit drifting_texture(float x, float y, int time)
@@ -111,7 +111,7 @@ static void tolerances_let_history_through(void **state)
 static void every_colour_box_removes_the_trail(void **state)
 {
     ResolveParams params = plain_params();
-    for (params.rectify = RECTIFY_CLAMP; params.rectify <= RECTIFY_VARIANCE; params.rectify++)
+    for (params.rectify = RECTIFY_CLAMP; params.rectify <= RECTIFY_HULL; params.rectify++)
         for (params.neighborhood = 0; params.neighborhood < 2; params.neighborhood++)
             for (params.space = 0; params.space < 2; params.space++)
                 assert_near(trail_brightness(params), 0, 1e-6);

@@ -8,6 +8,18 @@ static void assert_finite(const Image *image)
         assert_true(isfinite(mean_value(image, c, window)));
 }
 
+static bool outputs_identical(const Resolved *a, const Resolved *b)
+{
+    bool same = images_identical(&a->colour, &b->colour);
+    for (int i = 0; i < a->layers.count; i++) {
+        assert_finite(&a->layers.images[i]);
+        same &= images_identical(&a->layers.images[i], &b->layers.images[i]);
+    }
+    for (int i = 0; i < DEBUG_COUNT; i++)
+        same &= planes_identical(&a->debug[i], &b->debug[i]);
+    return same;
+}
+
 static void compare_with_scalar(CpuTier tier, int threads, Window window, uint64_t seed)
 {
     Random random = {seed};
@@ -17,11 +29,13 @@ static void compare_with_scalar(CpuTier tier, int threads, Window window, uint64
         if (time == 3 && seed % 3 == 0)
             window = (Window){window.x - 2, window.y + 1, window.width + 17, window.height + 2};
         randomise_frame(&scalar.frame, window, &random);
+        if (seed % 5 == 1)
+            split_into_layers(&scalar.frame);
         scalar.frame.jitter_known = seed % 7 != 0;
         rig_push(&scalar, &scalar.frame);
         rig_push(&other, &scalar.frame);
         assert_finite(&scalar.output.colour);
-        if (!images_identical(&scalar.output.colour, &other.output.colour))
+        if (!outputs_identical(&scalar.output, &other.output))
             fail_msg("%s on %d threads differs at %dx%d, seed %d, frame %d", cpu_tier_names[tier],
                      threads, window.width, window.height, (int)seed, time);
     }

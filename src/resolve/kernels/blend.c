@@ -1,0 +1,136 @@
+// Adds the frame's samples to the reprojected history, and writes the output.
+#include "resolve/kernels/current.h"
+#include "resolve/kernels/fxaa.h"
+#include "resolve/kernels/hdr.h"
+#include "resolve/kernels/rectify.h"
+#include "resolve/kernels/reject.h"
+#include "resolve/kernels/shading.h"
+
+// Distrusted history also forgets samples, and so catches up over the next frames. More is quicker
+// and rougher.
+static const float FORGETTING = 0.48f;
+
+// What was decided for a pixel.
+typedef struct {
+    VFloat trust;   // in its history, from 0 to 1
+    VFloat samples; // what that history is then worth
+    VFloat blend;   // these two are sums over its texels
+    VFloat rectified_distance;
+} Decision;
+
+SIMD_INLINE Decision judge_history(const HistoryPass *pass, const ResolveParams *params,
+                                   const BlendRow *row, const ColourRow *frame_row, ptrdiff_t at,
+                                   int x)
+{
+    VFloat trust = v_load(row->history->trust + x);
+    if (params->reject & REJECT_SHADING) {
+        const Surround surround = surround_at(frame_row, pass->frame->depth.stride, x);
+        const ShadingVerdict verdict = test_shading(params, row, surround, x);
+        v_store(pass->next->memo[MEMO_NOISE].origin + at, verdict.noise);
+        v_store(pass->next->memo[MEMO_RESIDUAL].origin + at, verdict.residual);
+        trust *= trust_after(params, 1.0f - verdict.trust);
+    }
+    if (params->reject & REJECT_COLOUR)
+        trust *= trust_after(params, colour_failure(params, row, colour_load(frame_row, x), x));
+    const VFloat samples = v_load(row->history->samples + x);
+    return (Decision){.trust = trust,
+                      .samples = samples * trust / (1.0f + FORGETTING * samples * (1.0f - trust))};
+}
+
+SIMD_INLINE VColour blend_texel(const HistoryPass *pass, const ResolveParams *params,
+                                const BlendRow *row, const ColourRow *frame_row,
+                                const ColourBox *box, int texel, int x, Decision *decision)
+{
+    const float weight = pass->reconstruction.taps[texel].weight;
+    VFloat blend = 1.0f - decision->trust * decision->samples / (decision->samples + weight);
+    const VFloat youth = (1.0f - decision->trust) / v_max(blend, v_splat(TINY));
+    const VColour current = current_colour(&pass->reconstruction, texel, frame_row, x, youth);
+
+    const VColour history = colour_load(&row->history->colour.texel[texel], x);
+    VColour rectified = params->hdr == HDR_TONEMAP ? tone_map(params, history) : history;
+    if (params->rectify != RECTIFY_NONE) {
+        const VColour before = rectified;
+        rectified = rectify(params, before, box, row->judged, x);
+        if (params->debug_layers) {
+            const VColour moved = colour_subtract(rectified, before);
+            decision->rectified_distance += decision->trust * v_sqrt(colour_dot_rgb(moved, moved));
+        }
+    }
+    const VColour colour = params->hdr == HDR_NONE
+                               ? colour_lerp(current, rectified, 1.0f - blend)
+                               : blend_weighted(params, history, rectified, current, &blend);
+    decision->blend += blend;
+    if (pass->next->layer_count > 0) {
+        v_store(row->blend[texel] + x, blend);
+        v_store(row->youth[texel] + x, youth);
+    }
+    return colour_fit_to_keep(colour);
+}
+
+SIMD_INLINE void report(const HistoryPass *pass, const ResolveParams *params,
+                        const Decision *decision, int scale, ptrdiff_t at)
+{
+    const VFloat fxaa_amount =
+        params->fxaa_fallback ? fxaa_amount_for(decision->samples) : v_splat(0);
+    if (params->fxaa_fallback)
+        v_store(pass->fxaa_amount->origin + at, fxaa_amount);
+    if (!params->debug_layers)
+        return;
+    const Plane *debug = pass->output->debug;
+    const float per_texel = 1.0f / (float)(scale * scale);
+    v_store(debug[DEBUG_BLEND].origin + at, decision->blend * per_texel);
+    v_store(debug[DEBUG_SAMPLES].origin + at, decision->samples + pass->reconstruction.mean_weight);
+    v_store(debug[DEBUG_REJECTION].origin + at, 1.0f - decision->trust);
+    v_store(debug[DEBUG_RECTIFIED].origin + at, decision->rectified_distance * per_texel);
+    v_store(debug[DEBUG_FXAA].origin + at, fxaa_amount);
+}
+
+SIMD_INLINE void blend(const HistoryPass *pass, const ResolveParams *params, const BlendRow *row,
+                       int scale, int y)
+{
+    const History *next = pass->next;
+    const ColourRow frame_row = colour_row(&pass->frame->colour, y);
+    const ColourRow output_row = pass->output ? colour_row(&pass->output->colour, y) : frame_row;
+    const TexelRow next_row = texel_row(&next->colour, scale, y);
+
+    for (int x = 0; x < next->window.width; x += LANES) {
+        const ptrdiff_t at = (ptrdiff_t)y * pass->frame->depth.stride + x;
+        Decision decision = judge_history(pass, params, row, &frame_row, at, x);
+        const ColourBox box = params->rectify == RECTIFY_NONE
+                                  ? (ColourBox){0}
+                                  : neighborhood_box(params, row->judged, x);
+        VColour sum = {0};
+        for (int texel = 0; texel < scale * scale; texel++) {
+            const VColour colour =
+                blend_texel(pass, params, row, &frame_row, &box, texel, x, &decision);
+            colour_store(&next_row.texel[texel], x, colour);
+            sum = colour_add(sum, colour);
+        }
+        v_store(next->memo[MEMO_SAMPLES].origin + at,
+                decision.samples + pass->reconstruction.mean_weight);
+        if (pass->output) {
+            const VColour mean = colour_scale(sum, v_splat(1.0f / (float)(scale * scale)));
+            colour_store(&output_row, x, colour_limit_to_gamut(mean, colour_load(&frame_row, x)));
+            report(pass, params, &decision, scale, at);
+        }
+    }
+}
+
+void TIERED(blend_row)(const HistoryPass *pass, const BlendRow *row, int y)
+{
+    // Local copies: a store could otherwise have changed any of this, for all the compiler knows.
+    const HistoryPass own_pass = *pass;
+    ResolveParams params = *pass->params;
+    const bool is_2x = pass->next->scale == 2;
+    if (params.rectify != RECTIFY_NONE || params.hdr != HDR_NONE || params.debug_layers ||
+        (params.reject & REJECT_COLOUR)) {
+        if (is_2x)
+            blend(&own_pass, &params, row, 2, y);
+        else
+            blend(&own_pass, &params, row, 1, y);
+    } else if (is_2x) { // The same code, which the compiler can now strip of those options.
+        blend(&own_pass, &params, row, 2, y);
+    } else {
+        blend(&own_pass, &params, row, 1, y);
+    }
+}

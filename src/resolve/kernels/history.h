@@ -1,0 +1,58 @@
+// The stages of the history resolve, and the rows of scratch memory that pass between them.
+#pragma once
+
+#include "resolve/kernels.h"
+#include "resolve/kernels/colour.h"
+
+enum { SHADING_TEST_RADIUS = 2, COLOUR_TEST_RADIUS = 3 };
+
+// The texels of one row of pixels: first the top left of each, then the top right, and so on.
+typedef struct {
+    ColourRow texel[MOST_TEXELS];
+} TexelRow;
+
+// One row of history, lined up with the current frame.
+typedef struct {
+    TexelRow colour;
+    float *velocity_px[2]; // that it was fetched along
+    float *samples;        // what it is still worth; 0 where there is none
+    float *trust;          // from 0 to 1, as far as geometry and the reactive mask can tell
+    float *slip_px;        // how far the surface's velocity is from the one that it remembers
+    float *noise, *last_residual; // see Memo
+} ReprojectedRow;
+
+// Each sample minus the history's prediction of it.
+typedef struct {
+    ColourRow colour; // its last channel is the sum of the first three
+    // That sum, and the history's noise, added up along the row as far as the shading test looks.
+    float *wide_sum, *wide_noise;
+} ResidualRow;
+
+// All that is needed to blend one row.
+typedef struct {
+    const ReprojectedRow *history;
+    const ResidualRow *residuals; // [0] is this row's, [-1] that of the row above
+    const ColourRow *judged;      // the frame in the space that rectification works in; likewise
+    // Out, for the layers: each texel's blend, and how wide it sampled.
+    float *blend[MOST_TEXELS], *youth[MOST_TEXELS];
+    TexelRow layer_history; // the layers' own scratch
+} BlendRow;
+
+SIMD_INLINE TexelRow texel_row(const Texels *texels, int scale, int y)
+{
+    TexelRow row = {0};
+    UNROLLED_FOR (i, scale * scale)
+        row.texel[i] = colour_row(&texels->columns[i % scale], y * scale + i / scale);
+    return row;
+}
+
+// Fetches `texels` of the previous history along the velocities. Black where that leaves it.
+void TIERED(resample_row)(const HistoryPass *pass, const Texels *texels,
+                          float *const velocity_px[2], const TexelRow *target, int y);
+
+// A row of another thread's band is not `own`: nothing of it is written to the next history.
+void TIERED(reproject_row)(const HistoryPass *pass, const ReprojectedRow *row, int y, bool own);
+void TIERED(residual_row)(const HistoryPass *pass, const ReprojectedRow *row,
+                          const ResidualRow *residuals, int y);
+void TIERED(blend_row)(const HistoryPass *pass, const BlendRow *row, int y);
+void TIERED(blend_layer_row)(const HistoryPass *pass, const BlendRow *row, int layer, int y);

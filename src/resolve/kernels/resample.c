@@ -1,0 +1,195 @@
+// Reads the history between its texels. A pixel's texels all move alike, so they share one window
+// of taps and most of the arithmetic.
+#include "resolve/kernels/filters.h"
+#include "resolve/kernels/footprint.h"
+#include "resolve/kernels/history.h"
+
+// One channel's taps, starting at the top left.
+typedef struct {
+    const float *even, *odd; // the first two columns
+    ptrdiff_t stride;
+} TapWindow;
+
+// Either separable, or a 4x4 `grid`.
+typedef struct {
+    Weights across, down;
+    VFloat grid[4][4];
+} Filter;
+
+SIMD_INLINE int tap_count(HistoryFilter kind)
+{
+    return kind == FILTER_BILINEAR ? 2 : kind == FILTER_LANCZOS ? 6 : 4;
+}
+
+SIMD_INLINE bool is_separable(HistoryFilter kind)
+{
+    return kind != FILTER_CATMULL_ROM_5 && kind != FILTER_BFECC;
+}
+
+SIMD_INLINE Weights axis_weights(HistoryFilter kind, VFloat t)
+{
+    switch (kind) {
+    case FILTER_BILINEAR: return linear_weights(t);
+    case FILTER_BFECC: return three_warps_weights(t);
+    case FILTER_LANCZOS: return lanczos_weights(t);
+    case FILTER_OMOMS: return omoms_weights(t);
+    default: return catmull_rom_weights(t);
+    }
+}
+
+SIMD_INLINE Filter make_filter(HistoryFilter kind, VVec2 fraction)
+{
+    Filter filter = {.across = axis_weights(kind, fraction.x),
+                     .down = axis_weights(kind, fraction.y)};
+    if (is_separable(kind))
+        return filter;
+    const VFloat *across = filter.across.tap, *down = filter.down.tap;
+    const VFloat without_corners = 1.0f - (across[0] + across[3]) * (down[0] + down[3]);
+    const Weights linear_across = linear_weights(fraction.x),
+                  linear_down = linear_weights(fraction.y);
+    UNROLLED_FOR (i, 16) {
+        const int row = i / 4, column = i % 4;
+        const bool in_middle_row = row == 1 || row == 2,
+                   in_middle_column = column == 1 || column == 2;
+        VFloat weight = across[column] * down[row];
+        if (kind == FILTER_CATMULL_ROM_5) {
+            weight = in_middle_row || in_middle_column ? weight / without_corners : v_splat(0);
+        } else {
+            // BFECC takes half the round trip's error off before it warps. Where neighbours move
+            // alike, that comes to 3/2 of one warp less 1/2 of three.
+            weight *= -0.5f;
+            if (in_middle_row && in_middle_column)
+                weight += 1.5f * linear_across.tap[column - 1] * linear_down.tap[row - 1];
+        }
+        filter.grid[row][column] = weight;
+    }
+    return filter;
+}
+
+// `first` counts texels from the origin, as if each row were in one piece.
+SIMD_INLINE TapWindow tap_window(const Texels *texels, int scale, int c, int first)
+{
+    const Plane *plane = &texels->columns[0].channel[c];
+    if (scale == 1)
+        return (TapWindow){plane->origin + first, plane->origin + first + 1, plane->stride};
+    const int second = first + 1;
+    return (TapWindow){texels->columns[first & 1].channel[c].origin + (first >> 1),
+                       texels->columns[second & 1].channel[c].origin + (second >> 1),
+                       plane->stride};
+}
+
+SIMD_INLINE VFloat tap(const TapWindow *window, int scale, int row, int column)
+{
+    return v_load((column % 2 ? window->odd : window->even) + row * window->stride +
+                  column / 2 * (2 / scale));
+}
+
+SIMD_INLINE void filter_separably(const Filter *filter, int taps, const TapWindow *window,
+                                  int scale, VFloat texels[MOST_TEXELS])
+{
+    UNROLLED_FOR (row, taps + scale - 1) {
+        UNROLLED_FOR (texel_x, scale) {
+            VFloat across = filter->across.tap[0] * tap(window, scale, row, texel_x);
+            UNROLLED_FOR (i, taps - 1)
+                across += filter->across.tap[i + 1] * tap(window, scale, row, texel_x + i + 1);
+            UNROLLED_FOR (texel_y, scale) {
+                VFloat *texel = &texels[texel_y * scale + texel_x];
+                if (row == texel_y)
+                    *texel = filter->down.tap[0] * across;
+                else if (row > texel_y && row < texel_y + taps)
+                    *texel += filter->down.tap[row - texel_y] * across;
+            }
+        }
+    }
+}
+
+SIMD_INLINE void filter_by_grid(const Filter *filter, const TapWindow *window, int scale,
+                                VFloat texels[MOST_TEXELS])
+{
+    UNROLLED_FOR (texel, scale * scale) {
+        texels[texel] = v_splat(0);
+        for (int row = 0; row < 4; row++)
+            UNROLLED_FOR (column, 4)
+                texels[texel] += filter->grid[row][column] *
+                                 tap(window, scale, texel / scale + row, texel % scale + column);
+    }
+}
+
+SIMD_INLINE void resample_vector(HistoryFilter kind, int scale, const Texels *source,
+                                 const Footprint *footprint, const TexelRow *target, int x)
+{
+    const Filter filter = make_filter(kind, footprint->fraction);
+    const int before = tap_count(kind) / 2 - 1,
+              row_length = scale * source->columns[0].channel[0].stride;
+    VMask done = mask_and_not(footprint->inside, footprint->inside);
+    for (LaneGroup group = lane_groups(footprint); next_lane_group(footprint, &group);) {
+        for (int c = 0; c < CHANNEL_COUNT; c++) {
+            const TapWindow window =
+                tap_window(source, scale, c, group.offset - before * (row_length + 1));
+            VFloat texels[MOST_TEXELS];
+            if (is_separable(kind))
+                filter_separably(&filter, tap_count(kind), &window, scale, texels);
+            else
+                filter_by_grid(&filter, &window, scale, texels);
+            UNROLLED_FOR (i, scale * scale) {
+                float *pixels = target->texel[i].channel[c] + x;
+                const VFloat others = v_select(done, v_load(pixels), v_splat(0));
+                v_store(pixels, v_select(group.lanes, texels[i], others));
+            }
+        }
+        done = mask_or(done, group.lanes);
+    }
+}
+
+SIMD_INLINE void resample(HistoryFilter kind, int scale, const HistoryPass *pass,
+                          const Texels *source, float *const velocity_px[2], const TexelRow *target,
+                          int y)
+{
+    const Plane *grid = &pass->previous->memo[MEMO_SAMPLES];
+    const Window window = pass->next->window, then = pass->previous->window;
+    const int then_y = y + (window.y - then.y);
+    for (int x = 0; x < window.width; x += LANES) {
+        const int then_x = x + (window.x - then.x);
+        const VVec2 shift_px = {-v_load(velocity_px[0] + x), -v_load(velocity_px[1] + x)};
+        const VVec2 shift = {shift_px.x * (float)scale, shift_px.y * (float)scale};
+        const Footprint footprint =
+            footprint_at(then_x * scale, then_y * scale, shift, grid->stride * scale,
+                         lands_inside(grid, then_x, then_y, shift_px));
+        if (mask_any(footprint.inside))
+            resample_vector(kind, scale, source, &footprint, target, x);
+        else
+            UNROLLED_FOR (i, scale * scale)
+                colour_store(&target->texel[i], x, (VColour){0});
+    }
+}
+
+SIMD_INLINE void resample_at_scale(int scale, const HistoryPass *pass, const Texels *source,
+                                   float *const velocity_px[2], const TexelRow *target, int y)
+{
+#define CASE(kind)                                                                                 \
+    case kind: resample(kind, scale, pass, source, velocity_px, target, y); break
+    switch (pass->params->history_filter) {
+        CASE(FILTER_BILINEAR);
+        CASE(FILTER_CATMULL_ROM_5);
+        CASE(FILTER_CATMULL_ROM);
+        CASE(FILTER_BFECC);
+        CASE(FILTER_LANCZOS);
+        CASE(FILTER_OMOMS);
+    }
+#undef CASE
+}
+
+void TIERED(resample_row)(const HistoryPass *pass, const Texels *texels,
+                          float *const velocity_px[2], const TexelRow *target, int y)
+{
+    const History *next = pass->next;
+    if (!texels) {
+        for (int x = 0; x < next->window.width; x += LANES)
+            for (int i = 0; i < next->scale * next->scale; i++)
+                colour_store(&target->texel[i], x, (VColour){0});
+    } else if (next->scale == 1) {
+        resample_at_scale(1, pass, texels, velocity_px, target, y);
+    } else {
+        resample_at_scale(2, pass, texels, velocity_px, target, y);
+    }
+}
