@@ -38,8 +38,9 @@ typedef struct {
     Verdict verdict;
     JitterFitKind kind;
     JitterSequence sequence;
-    int offset; // from 0 to phases - 1
-    bool wraps; // points of 0.5 or more lose 1, where otherwise all lose 0.5
+    int offset;     // from 0 to phases - 1
+    bool from_zero; // its indices start at 0, not 1
+    bool wraps;     // points of 0.5 or more lose 1, where otherwise all lose 0.5
     Vec2 scale;
     bool phases_assumed; // the frames end before the sequence repeats: it is the usual count
     float residual_px;   // RMS distance between the measured shifts and the fitted ones

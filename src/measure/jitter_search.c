@@ -6,7 +6,8 @@ enum { LEAST_SEQUENCE_PAIRS = 3, SURE_PAIRS = 6, MOST_ODD_PHASES = 72, MOST_PHAS
 
 static const int USUAL_PHASES[] = {16, 8, 32, 64, 4, 128, 256, MOST_PHASES};
 static const float PRICE_SEQUENCE = 4, PRICE_SOBOL = 2, PRICE_ODD_PHASES = 8, PRICE_OFFSET = 3,
-                   PRICE_WRAP = 4, PRICE_SIGN = 2, PRICE_ROUND_SCALE = 8, PRICE_FREE_SCALE = 16;
+                   PRICE_WRAP = 4, PRICE_FROM_ZERO = 4, PRICE_SIGN = 2, PRICE_ROUND_SCALE = 8,
+                   PRICE_FREE_SCALE = 16;
 
 static const float NOISE_PX = 0.05f;        // on each axis: no misfit below it means anything
 static const float LEAST_JITTER_PX = 0.12f; // RMS shift; less is no jitter
@@ -79,20 +80,13 @@ static void try_model(Search *search, JitterFit fit, const Shifts *model, float 
     }
 }
 
-static float wrapped(float centred)
+// `fit` names the sequence, and how it starts and is centred.
+static void try_sequence(Search *search, const Pairs *pairs, JitterFit fit, float price)
 {
-    return centred < 0 ? centred + 0.5f : centred - 0.5f;
-}
-
-static void try_sequence(Search *search, const Pairs *pairs, JitterSequence sequence, bool wraps,
-                         float price)
-{
-    const int phases = sequence.phases;
+    const int phases = fit.sequence.phases;
     Vec2 points[MOST_PHASES];
-    for (int i = 0; i < phases; i++) {
-        const Vec2 point = jitter_at(sequence, i);
-        points[i] = wraps ? (Vec2){wrapped(point.x), wrapped(point.y)} : point;
-    }
+    for (int i = 0; i < phases; i++)
+        points[i] = jitter_centred(jitter_point(fit.sequence, i, fit.from_zero ? 0 : 1), fit.wraps);
     for (int offset = 0; offset < phases; offset++) {
         Shifts model = {0};
         bool repeats = false;
@@ -102,22 +96,23 @@ static void try_sequence(Search *search, const Pairs *pairs, JitterSequence sequ
             model.px[p] = (Vec2){now.x - before.x, now.y - before.y};
             repeats |= phase == 0;
         }
-        const JitterFit fit = {.kind = JITTER_FIT_SEQUENCE,
-                               .sequence = sequence,
-                               .offset = offset,
-                               .wraps = wraps,
-                               .phases_assumed = !repeats};
+        fit.offset = offset;
+        fit.phases_assumed = !repeats;
         try_model(search, fit, &model, price + (offset ? PRICE_OFFSET + logf((float)phases) : 0));
     }
 }
 
 static void try_phases(Search *search, const Pairs *pairs, int phases, float price)
 {
-    for (int i = 0; i < 4; i++) {
-        const bool is_sobol = i % 2, wraps = i / 2;
-        try_sequence(search, pairs,
-                     (JitterSequence){is_sobol ? JITTER_SOBOL : JITTER_HALTON, phases}, wraps,
-                     price + (is_sobol ? PRICE_SOBOL : 0) + (wraps ? PRICE_WRAP : 0));
+    for (int i = 0; i < 8; i++) {
+        const bool is_sobol = i & 1;
+        const JitterFit fit = {.kind = JITTER_FIT_SEQUENCE,
+                               .sequence = {is_sobol ? JITTER_SOBOL : JITTER_HALTON, phases},
+                               .wraps = i & 2,
+                               .from_zero = i & 4};
+        try_sequence(search, pairs, fit,
+                     price + (is_sobol ? PRICE_SOBOL : 0) + (fit.wraps ? PRICE_WRAP : 0) +
+                         (fit.from_zero ? PRICE_FROM_ZERO : 0));
     }
 }
 

@@ -22,7 +22,7 @@ struct FrameStream {
     InputParams fitted_params;
     Source fitted_source;
 
-    unsigned warnings_said;
+    unsigned warnings_said, missing_extras_said;
     bool unknown_jitter_said;
     int64_t repaired_count;
     Path first_repaired;
@@ -102,6 +102,23 @@ static void pass_on_warnings(FrameStream *stream, const InputFrame *input)
             listener_say(stream->listener, JOB_WARNING, "%s: %s", input->paths[FILES_VELOCITY].text,
                          read_warning_texts[warning]);
     stream->warnings_said |= input->info.warnings;
+}
+
+// The other extras are used where there are any, and not missed where there are none.
+static void warn_of_missing_extras(FrameStream *stream, const InputFrame *input)
+{
+    static const struct {
+        unsigned extra;
+        const char *name, *option;
+    } tested[] = {{EXTRA_NORMAL, "normal", "--normal-channels"}, {EXTRA_ID, "id", "--id-channel"}};
+    const unsigned missing = stream->params.extras & ~input->frame.extras;
+    for (int i = 0; i < COUNT_OF(tested); i++)
+        if (missing & ~stream->missing_extras_said & tested[i].extra)
+            listener_say(stream->listener, JOB_WARNING,
+                         "%s has no %s pass, so --reject %s does nothing there; name it with %s",
+                         input->paths[FILES_COLOUR].text, tested[i].name, tested[i].name,
+                         tested[i].option);
+    stream->missing_extras_said |= missing;
 }
 
 static void choose_jitter(FrameStream *stream, InputFrame *input)
@@ -229,6 +246,7 @@ const InputFrame *frame_stream_next(FrameStream *stream, Error *error)
         return NULL;
     pass_on_warnings(stream, input);
     if (stream->params.needs_geometry) {
+        warn_of_missing_extras(stream, input);
         choose_jitter(stream, input);
         if (!link_to_previous(stream, input, error) || !check_conventions(stream, input, error))
             return NULL;

@@ -45,7 +45,7 @@ static void adopt_jitter(JitterChoice *choice, const JitterFit *fit)
             .sequence = fit->sequence,
             .scale = fit->scale,
             .frame_offset = fit->offset,
-            .from_zero = TOGGLE_OFF,
+            .from_zero = toggle_of(fit->from_zero),
             .wraps = toggle_of(fit->wraps),
         };
     }

@@ -3,7 +3,7 @@ import shlex
 
 import numpy as np
 import pytest
-from harness import Scene, psnr, resolve, run, write_shot
+from harness import Frame, Scene, halton_point, psnr, resolve, run, write_shot
 
 SCENE = Scene(width=128, height=96, pan_px=(1.7, -1.2), disc_velocity_px=(2.6, 1.4))
 COUNT = 8
@@ -85,3 +85,11 @@ def test_it_says_when_the_shot_cannot_tell(tmp_path, count, words):
     frames = Scene(pan_px=(0, 0), disc_velocity_px=(0, 0)).frames(count)
     done = run("--inspect", write_shot(tmp_path / "in.%d.exr", frames))
     assert words in done.stderr and "--velocity" not in done.stdout
+
+
+def test_a_sequence_that_starts_at_zero_and_wraps_is_recognised(tmp_path):
+    points = np.array([halton_point(time % 8) for time in range(12)])
+    frames = [Frame(SCENE.sample(time, jitter))
+              for time, jitter in enumerate(points - (points >= 0.5))]
+    options = run("--inspect", write_shot(tmp_path / "in.%d.exr", frames)).stdout.split()
+    assert {"halton:8", "--jitter-from-zero", "--jitter-wrap"} <= set(options), options

@@ -254,3 +254,9 @@ def test_an_object_over_nothing_has_smooth_alpha_and_no_fringe():
     assert ((alpha > 0.1) & (alpha < 0.9)).sum() > 40
     assert alpha.sum() == pytest.approx(np.pi * (0.2 * SCENE.height) ** 2, rel=0.03)
     assert_allclose(got[..., :3], alpha[..., None] * [0.9, 0.3, 0.1], atol=0.03)
+
+
+def test_a_rejection_test_without_its_pass_is_reported_once(tmp_path):
+    source = write_shot(tmp_path / "in.%d.exr", Scene().frames(3))
+    said = run(source, "-o", tmp_path / "out.%d.exr", "--reject", "depth,id").stderr
+    assert said.count("--id-channel") == 1 and "normal" not in said

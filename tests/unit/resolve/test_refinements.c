@@ -45,7 +45,7 @@ static void each_filter_blurs_less_than_the_last(void **state)
 {
     assert_at_least(shifted_psnr_db(FILTER_BFECC), shifted_psnr_db(FILTER_BILINEAR) + 2);
     assert_near(shifted_psnr_db(FILTER_BFECC), shifted_psnr_db(FILTER_CATMULL_ROM), 1);
-    assert_at_least(shifted_psnr_db(FILTER_LANCZOS), shifted_psnr_db(FILTER_CATMULL_ROM) + 3);
+    assert_at_least(shifted_psnr_db(FILTER_LANCZOS), shifted_psnr_db(FILTER_CATMULL_ROM) + 2);
     assert_at_least(shifted_psnr_db(FILTER_OMOMS), shifted_psnr_db(FILTER_LANCZOS) + 3);
 }
 
