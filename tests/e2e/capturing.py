@@ -18,6 +18,12 @@ def run_capture(*arguments, **options):
     return run(*arguments, program=CAPTURE, **options)
 
 
+def scene_names():
+    """Those built in; none if taa-capture is not built."""
+    listed = run_capture("--list-scenes").stdout if CAPTURE.exists() else ""
+    return [line.split()[0] for line in listed.splitlines()]
+
+
 def capture_frames(folder, numbers, *options, size="160x90", samples=0):
     """Render into in.N.exr and return the frames; with samples, also those of ref.N.exr."""
     if samples:

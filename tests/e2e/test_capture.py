@@ -3,15 +3,12 @@ import os
 
 import numpy as np
 import pytest
-from capturing import (CAPTURE, capture_frames, captured, displayed, pixel_centres,
-                       rendering_marks, representative, run_capture, velocity_px, warp)
-from harness import halton_jitter, psnr, read_frame, read_image, resolve
+from capturing import (capture_frames, captured, displayed, pixel_centres, rendering_marks,
+                       representative, run_capture, velocity_px, warp)
+from harness import halton_jitter, psnr, read_frame, read_image
 from numpy.testing import assert_allclose, assert_array_equal
 
 pytestmark = rendering_marks
-
-SCENES = ([line.split()[0] for line in run_capture("--list-scenes").stdout.splitlines()]
-          if CAPTURE.exists() else [])
 
 
 def interior(mask):
@@ -159,18 +156,6 @@ def test_a_higher_mip_bias_blurs_textures(tmp_path):
         wall = interior(frame.channels["id"] == 6)
         return np.abs(np.gradient(frame.channels["G"], axis=0))[wall].mean()
     assert roughness() == roughness("--mip-bias", -1) > 1.5 * roughness("--mip-bias", 2)
-
-
-@pytest.mark.parametrize("scene", SCENES)
-def test_the_default_resolve_gains_3_db(tmp_path, scene):
-    scored = [8, 12]
-    frames = capture_frames(tmp_path, range(1, 13), "--scene", scene, size="192x108")
-    _, references = capture_frames(tmp_path, scored, "--scene", scene, size="192x108", samples=32)
-    truth = displayed(np.stack([reference.rgba for reference in references]))
-    picked = np.array(scored) - 1
-    before = psnr(displayed(np.stack([frame.rgba for frame in frames])[picked]), truth)
-    after = psnr(displayed(resolve(tmp_path / "in.%d.exr", tmp_path / "out")[picked]), truth)
-    assert after >= before + 3
 
 
 @pytest.mark.parametrize("size", ["1x1", "3x70", pytest.param("67x2", marks=representative)])
