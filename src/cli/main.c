@@ -25,7 +25,8 @@ static bool print_help(Error *error)
         !advice_print_sources(stdout, error))
         return false;
     fputs("\nExits with 0 on success, 1 on a failure at run time and 2 on misuse.\n"
-          "See taa-resolve(1) for examples, and taa-frames(5) for what a frame holds.\n",
+          "See taa-resolve(1) for examples, taa-frames(5) for what a frame holds, and\n"
+          "taa-algorithm(7) for what to do about ghosts, blur and flicker.\n",
           stdout);
     return true;
 }

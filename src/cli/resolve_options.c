@@ -10,9 +10,19 @@ static bool keeps_history(const void *settings)
     return ((const Settings *)settings)->job.resolve.mode == MODE_HISTORY;
 }
 
+static bool is_offline(const void *settings)
+{
+    return ((const Settings *)settings)->job.resolve.mode == MODE_OFFLINE;
+}
+
+static bool is_temporal(const void *settings)
+{
+    return keeps_history(settings) || is_offline(settings);
+}
+
 static bool follows_sequence(const void *settings)
 {
-    return keeps_history(settings) &&
+    return is_temporal(settings) &&
            jitter_choice_is_cyclic(&((const Settings *)settings)->job.input.jitter);
 }
 
@@ -21,7 +31,7 @@ static bool has_depth_planes(const void *settings)
     const SourceParams *source = &((const Settings *)settings)->job.input.source;
     const DepthEncoding encoding =
         conventions_complete(&source->conventions, source->source).depth_encoding;
-    return keeps_history(settings) && (encoding == DEPTH_DEVICE || encoding == DEPTH_REVERSED);
+    return is_temporal(settings) && (encoding == DEPTH_DEVICE || encoding == DEPTH_REVERSED);
 }
 
 static bool writes_exr(const void *settings)
@@ -34,18 +44,21 @@ static bool writes_png(const void *settings)
     return output_may_be(((const Settings *)settings)->job.output, FORMAT_PNG);
 }
 
-static bool keeps_history_in_exr(const void *settings)
+static bool is_temporal_in_exr(const void *settings)
 {
-    return keeps_history(settings) && writes_exr(settings);
+    return is_temporal(settings) && writes_exr(settings);
 }
 
 static const OptionScope with_history = {keeps_history, "--mode history"};
-static const OptionScope with_sequence = {follows_sequence,
-                                          "--mode history and --jitter halton:N or sobol:N"};
+static const OptionScope with_offline = {is_offline, "--mode offline"};
+static const OptionScope with_temporal = {is_temporal, "--mode history or offline"};
+static const OptionScope with_sequence = {
+    follows_sequence, "--mode history or offline, and --jitter halton:N or sobol:N"};
 static const OptionScope with_depth_planes = {
-    has_depth_planes, "--mode history and --depth-encoding device or reversed"};
+    has_depth_planes, "--mode history or offline, and --depth-encoding device or reversed"};
 static const OptionScope with_exr = {writes_exr, "EXR output"};
-static const OptionScope with_history_exr = {keeps_history_in_exr, "--mode history and EXR output"};
+static const OptionScope with_temporal_exr = {is_temporal_in_exr,
+                                              "--mode history or offline, and EXR output"};
 static const OptionScope with_png = {writes_png, "PNG output"};
 
 // The textbook resolves, which have none of the later refinements whatever the defaults are.
@@ -77,14 +90,16 @@ static const Preset presets[] = {
 #define NAMES(...) ((const char *const[]){__VA_ARGS__, NULL}) // in the order of the field's enum
 #define SHAPES_PIXELS .shapes_pixels = true
 #define SHAPES_HISTORY .shapes_pixels = true, .scope = &with_history
+#define SHAPES_OFFLINE .shapes_pixels = true, .scope = &with_offline
+#define SHAPES_TEMPORAL .shapes_pixels = true, .scope = &with_temporal
 #define TEXT(member, stands_for)                                                                   \
     TYPED(option_text, const char *, member), .placeholder = (stands_for)
 #define FACTORS(member, limit)                                                                     \
     TYPED(option_factors, Vec2, member), .least = -(limit), .most = (limit)
 #define TRISTATE(member) TYPED(option_tristate, Toggle, member)
 #define OF_INPUT .describes_input = true, .shapes_pixels = true
-#define OF_GEOMETRY OF_INPUT, .scope = &with_history
-#define PASS_FILES .describes_input = true, .scope = &with_history // a path is never recorded
+#define OF_GEOMETRY OF_INPUT, .scope = &with_temporal
+#define PASS_FILES .describes_input = true, .scope = &with_temporal // a path is never recorded
 #define SOURCE(member) job.input.source.member
 #define CONVENTION(member) job.input.source.conventions.member
 
@@ -97,8 +112,9 @@ static const Option options[] = {
      .help = "The frames to write, if not all that the input's folder holds."},
     {.name = "inspect", SWITCH(inspect),
      .help = "Write no frames. Report what the input holds, and print the options that fit it."},
-    {.name = "mode", CHOICE(job.resolve.mode, NAMES("history", "fxaa")), SHAPES_PIXELS,
-     .help = "Blend each frame with its reprojected past, or smooth each alone from its colour."},
+    {.name = "mode", CHOICE(job.resolve.mode, NAMES("history", "offline", "fxaa")), SHAPES_PIXELS,
+     .help = "Blend each frame with its past; build it from the frames on both sides, which is "
+             "cleaner and slower; or smooth it alone, from its colour."},
     {.name = "preset", .type = &option_preset, .presets = presets, .scope = &with_history,
      .help = "A named set of options, listed below. Explicit options win, in any order."},
     {.name = "exposure", FLOAT(job.resolve.exposure, 1e-6, 1e6), SHAPES_PIXELS,
@@ -175,7 +191,7 @@ static const Option options[] = {
     {.group = "Sampling",
      .name = "sample", CHOICE(job.resolve.sample, NAMES("raw", "jitter-aware")), SHAPES_HISTORY,
      .help = "Use the current pixel as rendered, or weight samples by their true distance."},
-    {.name = "low-pass", FLOAT(job.resolve.low_pass, 0, 1), SHAPES_HISTORY,
+    {.name = "low-pass", FLOAT(job.resolve.low_pass, 0, 1), SHAPES_TEMPORAL,
      .help = "How much wider a pixel with little history samples. More is smoother, and softer."},
     {.name = "dilate", CHOICE(job.resolve.dilate, NAMES("none", "nearest", "longest")),
      SHAPES_HISTORY,
@@ -192,14 +208,14 @@ static const Option options[] = {
     {.group = "Rejecting history",
      .name = "reject",
      SET(job.resolve.reject, NAMES("depth", "velocity", "normal", "id", "colour", "shading")),
-     SHAPES_HISTORY,
+     SHAPES_TEMPORAL,
      .help = "The tests that history must pass, besides lying inside the picture."},
     {.name = "rejection", CHOICE(job.resolve.rejection, NAMES("hard", "soft")), SHAPES_HISTORY,
      .help = "Drop history that fails a test, or only trust it less."},
     {.name = "reject-blend", FLOAT(job.resolve.reject_blend, 0, 1), SHAPES_HISTORY,
      .help = "The least blend after a soft rejection."},
     {.name = "reject-depth-tolerance", FLOAT(job.resolve.reject_depth_tolerance, 0, 100),
-     SHAPES_HISTORY,
+     SHAPES_TEMPORAL,
      .help = "How far depth may disagree, as a share of the depth."},
     {.name = "reject-velocity-tolerance", FLOAT(job.resolve.reject_velocity_tolerance, 0, 10000),
      SHAPES_HISTORY,
@@ -211,10 +227,10 @@ static const Option options[] = {
      SHAPES_HISTORY,
      .help = "The blurred difference of colour, as a share of white, that drops history outright."},
     {.name = "reject-shading-tolerance", FLOAT(job.resolve.reject_shading_tolerance, 0, 1000),
-     SHAPES_HISTORY,
+     SHAPES_TEMPORAL,
      .help = "A factor on the change that is put down to aliasing. Less ghosts less, and flickers "
              "more."},
-    {.name = "reactive", FLOAT(job.resolve.reactive, 0, 1), SHAPES_HISTORY,
+    {.name = "reactive", FLOAT(job.resolve.reactive, 0, 1), SHAPES_TEMPORAL,
      .help = "A factor on the reactive mask, if the frames have one; 0 ignores it."},
 
     {.group = "Rectifying history",
@@ -240,14 +256,23 @@ static const Option options[] = {
      .help = "Added to the blend in motion. More is sharper, and rougher."},
     {.name = "hdr", CHOICE(job.resolve.hdr, NAMES("none", "luma", "tonemap")), SHAPES_HISTORY,
      .help = "Calms fireflies, at the cost of dimmer highlights."},
-    {.name = "sharpen", FLOAT(job.resolve.sharpen, 0, 1), SHAPES_HISTORY,
+    {.name = "sharpen", FLOAT(job.resolve.sharpen, 0, 1), SHAPES_TEMPORAL,
      .help = "Sharpens the output, but not the history."},
     {.name = "sharpener", CHOICE(job.resolve.sharpener, NAMES("laplacian", "adaptive")),
-     SHAPES_HISTORY,
+     SHAPES_TEMPORAL,
      .help = "Sharpen evenly, or less where contrast is already high."},
 
+    {.group = "The offline resolve",
+     .name = "radius", INT(job.resolve.radius, 1, MOST_RADIUS), SHAPES_OFFLINE,
+     .help = "The frames used on each side. More is cleaner, and takes time and memory."},
+    {.name = "pixel-filter",
+     CHOICE(job.resolve.pixel_filter, NAMES("box", "gaussian", "blackman-harris")), SHAPES_OFFLINE,
+     .help = "How samples count by their distance from the pixel's centre."},
+    {.name = "pixel-filter-width", FLOAT(job.resolve.pixel_filter_width_px, 1, 4), SHAPES_OFFLINE,
+     .help = "In pixels, if not 1, 2 and 3 for those three. More is softer."},
+
     {.group = "FXAA",
-     .name = "fxaa", TYPED(option_toggle, bool, job.resolve.fxaa_fallback), SHAPES_HISTORY,
+     .name = "fxaa", TYPED(option_toggle, bool, job.resolve.fxaa_fallback), SHAPES_TEMPORAL,
      .help = "Use FXAA wherever a pixel has little or no history."},
     {.name = "fxaa-threshold", FLOAT(job.resolve.fxaa.threshold, 0, 1), SHAPES_PIXELS,
      .help = "The least contrast treated, relative to the brightest luma nearby."},
@@ -268,7 +293,7 @@ static const Option options[] = {
     {.name = "resolve-layers", TEXT(SOURCE(resolve_layers), "NAMES"),
      SHAPES_PIXELS, .scope = &with_exr,
      .help = "Colour layers, with commas between, to resolve with the main colour's weights."},
-    {.name = "debug-layers", SWITCH(job.resolve.debug_layers), .scope = &with_history_exr,
+    {.name = "debug-layers", SWITCH(job.resolve.debug_layers), .scope = &with_temporal_exr,
      .help = "Add channels that show what the resolve decided at each pixel."},
     {.name = "png-depth", CHOICE(job.output_params.png_depth, png_depth_names),
      SHAPES_PIXELS, .scope = &with_png, .placeholder = "BITS",

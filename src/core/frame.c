@@ -89,6 +89,13 @@ void frame_extend_rows(const Frame *frame, int top, int bottom)
         plane_extend_rows(guides.planes[i], top, bottom);
 }
 
+void resolved_extend_rows(const Resolved *resolved, int top, int bottom)
+{
+    image_extend_rows(&resolved->colour, top, bottom);
+    for (int i = 0; i < resolved->layers.count; i++)
+        image_extend_rows(&resolved->layers.images[i], top, bottom);
+}
+
 void image_free(Image *image)
 {
     for (int c = 0; c < CHANNEL_COUNT; c++)

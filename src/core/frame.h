@@ -86,6 +86,7 @@ bool frame_add_extras(Frame *frame, unsigned extras, Error *error);
 
 void image_extend_rows(const Image *image, int top, int bottom);
 void frame_extend_rows(const Frame *frame, int top, int bottom);
+void resolved_extend_rows(const Resolved *resolved, int top, int bottom); // not the debug planes
 
 void image_free(Image *image);
 void image_list_free(ImageList *list);

@@ -79,7 +79,29 @@ SIMD_INLINE VFloat v_lerp(VFloat from, VFloat to, VFloat amount)
     return from + (to - from) * amount;
 }
 
+// From 0 to pi / 2, to about six places, by its series: libm's last bit differs between machines.
+SIMD_INLINE VFloat v_sine(VFloat angle)
+{
+    const VFloat square = angle * angle;
+    VFloat factor = v_splat(1);
+    UNROLLED_FOR (i, 4)
+        factor = 1.0f - factor * square * (1.0f / (float)((8 - 2 * i) * (9 - 2 * i)));
+    return angle * factor;
+}
+
 SIMD_INLINE bool mask_any(VMask mask)
 {
     return mask_bits(mask) != 0;
+}
+
+SIMD_INLINE VInt v_bits(VFloat value)
+{
+    VInt bits;
+    memcpy(&bits, &value, sizeof bits);
+    return bits;
+}
+
+SIMD_INLINE VFloat v_from_bits(VInt bits)
+{
+    return v_load(&bits);
 }

@@ -11,7 +11,7 @@ bool inspection_open(Inspection *inspection, const Job *job, Error *error)
     *inspection = (Inspection){0};
     InputParams params = job->input;
     params.gaps = GAPS_CUT;
-    if (!shot_open(&inspection->shot, &params, 0, error))
+    if (!shot_open(&inspection->shot, &params, (Reach){0}, error))
         return false;
     const Shot *shot = &inspection->shot;
     for (int i = 0; i < FILES_COUNT; i++) {

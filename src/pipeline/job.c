@@ -5,6 +5,8 @@
 #include "pipeline/write_behind.h"
 #include "resolve/resolver.h"
 
+#include <stdlib.h>
+
 #define SETTINGS_ATTRIBUTE "taaResolve/settings"
 #define VERSION_ATTRIBUTE "taaResolve/version"
 
@@ -13,6 +15,12 @@ enum {
     // Fewer hide more of the serial part of each read and write, and take more memory.
     THREADS_PER_EXTRA_BUFFER = 8,
 };
+
+// What a frame's output needs of its input, kept while the resolver looks ahead.
+typedef struct {
+    Metadata metadata;
+    Path path;
+} Pending;
 
 typedef struct {
     const Job *job;
@@ -27,6 +35,8 @@ typedef struct {
     Resolver *resolver;
     WriteBehind *writes;
 
+    Pending *pending; // a ring, one longer than the lookahead
+    int lookahead;
     int done;
 } Run;
 
@@ -45,7 +55,9 @@ Job job_defaults(void)
 
 int job_buffer_count(const Job *job)
 {
-    return job->threads == 1 ? 1 : 2 + job->threads / THREADS_PER_EXTRA_BUFFER;
+    const int count = job->threads == 1 ? 1 : 2 + job->threads / THREADS_PER_EXTRA_BUFFER;
+    // The offline resolve is slow enough to hide reading and writing anyway, and needs the memory.
+    return job->resolve.mode == MODE_OFFLINE ? min_int(count, 2) : count;
 }
 
 static void report_frame(void *context, int frame, const char *path)
@@ -72,6 +84,12 @@ static void report_gap(const Run *run)
                      missing.text, gap + 1);
 }
 
+static Reach reach_of(const Job *job)
+{
+    const int lookahead = resolve_lookahead(&job->resolve);
+    return (Reach){job->resolve.mode == MODE_HISTORY ? job->preroll : lookahead, lookahead};
+}
+
 // All that can be checked without reading a frame.
 static bool plan_run(Run *run, Error *error)
 {
@@ -83,8 +101,8 @@ static bool plan_run(Run *run, Error *error)
         return error_misuse(error, "the output %s is of no known format; end it in .exr or .png",
                             job->output);
 
-    const int preroll = job->resolve.mode == MODE_FXAA ? 0 : job->preroll;
-    if (!shot_open(&run->shot, &job->input, preroll, error))
+    if (!resolve_params_check(&job->resolve, error) ||
+        !shot_open(&run->shot, &job->input, reach_of(job), error))
         return false;
     for (const Sequence *files = run->shot.files; files < run->shot.files + FILES_COUNT; files++)
         if (files->count > 0 && !overwrite_check(files, &run->output, &run->shot.plan, error))
@@ -98,6 +116,10 @@ static bool start_stages(Run *run, Error *error)
 {
     const Job *job = run->job;
     const int depth = job_buffer_count(job);
+    run->lookahead = resolve_lookahead(&job->resolve);
+    run->pending = allocate((size_t)run->lookahead + 1, sizeof(Pending), error);
+    if (!run->pending)
+        return false;
     run->pool = pool_create(job->threads, error);
     if (!run->pool)
         return false;
@@ -124,35 +146,55 @@ static bool stamp(Metadata *metadata, const char *name, const char *text, Error 
     return !text || metadata_set_string(metadata, name, text, error);
 }
 
-static bool resolve_and_write(Run *run, const InputFrame *input, Error *error)
+static Pending *pending_of(const Run *run, int step)
 {
+    return &run->pending[step % (run->lookahead + 1)];
+}
+
+// Here and below, pushing `frame` completes the picture of the plan's `step`.
+static bool resolve_and_write(Run *run, const Frame *frame, int step, Error *error)
+{
+    const Pending *pending = pending_of(run, step);
     OutputFrame *output = write_behind_acquire(run->writes, error);
-    if (!output || !resolver_push(run->resolver, &input->frame, &output->picture, error) ||
-        !metadata_copy(&output->metadata, &input->metadata, error) ||
+    if (!output || !resolver_push(run->resolver, frame, &output->picture, error) ||
+        !metadata_copy(&output->metadata, &pending->metadata, error) ||
         !stamp(&output->metadata, SETTINGS_ATTRIBUTE, run->job->settings, error) ||
         !stamp(&output->metadata, VERSION_ATTRIBUTE, run->job->version, error))
         return false;
-    output->copy_from = run->job->copies_layers ? input->paths[FILES_COLOUR] : (Path){0};
-    write_behind_submit(run->writes, input->step.frame);
+    output->copy_from = run->job->copies_layers ? pending->path : (Path){0};
+    write_behind_submit(run->writes, run->shot.plan.steps[step].frame);
     return true;
 }
 
-static bool resolve_preroll(Run *run, const InputFrame *input, Error *error)
+static bool resolve_unwritten(Run *run, const Frame *frame, int step, Error *error)
 {
     // The flush keeps the reports in the order of the frames.
-    if (!resolver_push(run->resolver, &input->frame, NULL, error) ||
+    if (!resolver_push(run->resolver, frame, NULL, error) ||
         !write_behind_flush(run->writes, error))
         return false;
-    report_frame(run, input->step.frame, NULL);
+    if (step >= 0)
+        report_frame(run, run->shot.plan.steps[step].frame, NULL);
     return true;
 }
 
-static bool run_step(Run *run, Error *error)
+// Steps past the end of the plan read nothing, and finish the frames that were waiting.
+static bool run_step(Run *run, int step, Error *error)
 {
-    const InputFrame *input = frame_stream_next(run->frames, error);
-    if (!input || !(input->step.written ? resolve_and_write : resolve_preroll)(run, input, error))
+    const Plan *plan = &run->shot.plan;
+    const Frame *frame = NULL;
+    if (step < plan->step_count) {
+        const InputFrame *input = frame_stream_next(run->frames, error);
+        if (!input || !metadata_copy(&pending_of(run, step)->metadata, &input->metadata, error))
+            return false;
+        pending_of(run, step)->path = input->paths[FILES_COLOUR];
+        frame = &input->frame;
+    }
+    const int due = step - run->lookahead;
+    const bool is_written = due >= 0 && plan->steps[due].written;
+    if (!(is_written ? resolve_and_write : resolve_unwritten)(run, frame, due, error))
         return false;
-    frame_stream_release(run->frames);
+    if (frame)
+        frame_stream_release(run->frames);
     return true;
 }
 
@@ -162,8 +204,8 @@ static bool run_steps(Run *run, Error *error)
     if (run->listener->started)
         run->listener->started(run->listener->context, step_count);
     bool resolved = true;
-    for (int i = 0; resolved && i < step_count; i++)
-        resolved = run_step(run, error);
+    for (int i = 0; resolved && i < step_count + run->lookahead; i++)
+        resolved = run_step(run, i, error);
 
     // Also after a failure. If a write fails too, it is of an earlier frame, and its error stands.
     const bool written = write_behind_flush(run->writes, error);
@@ -180,6 +222,9 @@ bool job_run(const Job *job, const JobListener *listener, Error *error)
     write_behind_destroy(run.writes);
     resolver_destroy(run.resolver);
     pool_destroy(run.pool);
+    for (int i = 0; run.pending && i <= run.lookahead; i++)
+        metadata_free(&run.pending[i].metadata);
+    free(run.pending);
     shot_free(&run.shot);
     return succeeded;
 }

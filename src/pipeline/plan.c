@@ -5,15 +5,15 @@
 typedef struct {
     const Sequence *sequence;
     const FrameRange *cuts;
-    int preroll;
+    Reach reach;
     GapPolicy gaps;
     Plan *plan;
 } Planner;
 
-// Whether the plan so far ends with the frame before this one.
-static bool continues_plan(const Plan *plan, int frame)
+// Of the plan so far.
+static int64_t last_planned(const Plan *plan)
 {
-    return plan->step_count > 0 && plan->steps[plan->step_count - 1].frame == frame - 1;
+    return plan->step_count > 0 ? plan->steps[plan->step_count - 1].frame : INT64_MIN;
 }
 
 static void note_gap(Plan *plan, int frame)
@@ -23,44 +23,50 @@ static void note_gap(Plan *plan, int frame)
     plan->has_gap = true;
 }
 
-// Moves an index into the sequence back to the start of that frame's pre-roll.
-static bool rewind_preroll(const Planner *planner, int *index, Error *error)
+// Moves an index into the sequence as far as its reach goes, one way.
+static bool reach_out(const Planner *planner, int direction, int *index, Error *error)
 {
-    const int *frames = planner->sequence->frames;
-    Plan *plan = planner->plan;
-    for (int left = planner->preroll; left > 0 && *index > 0; left--, --*index) {
-        const int frame = frames[*index];
-        if (continues_plan(plan, frame) || range_contains(planner->cuts, frame))
+    const Sequence *sequence = planner->sequence;
+    const Reach reach = planner->reach;
+    for (int left = direction < 0 ? reach.before : reach.after; left > 0; left--) {
+        const int next = *index + direction, wanted = sequence->frames[*index] + direction;
+        if (next < 0 || next == sequence->count ||
+            (direction < 0 && wanted <= last_planned(planner->plan)))
             break;
-        if (frames[*index - 1] == frame - 1)
-            continue;
-        if (planner->preroll == PREROLL_ALL && planner->gaps == GAPS_FAIL)
-            return sequence_fail_missing(planner->sequence, frame - 1,
-                                         "start a new shot after it with --cut", error);
-        note_gap(plan, frame - 1);
-        break;
+        // Forward, a cut may also stand at the far side of a gap.
+        if (range_contains(planner->cuts, sequence->frames[max_int(*index, next)]))
+            break;
+        if (sequence->frames[next] != wanted) {
+            if ((reach.before == PREROLL_ALL || reach.after > 0) && planner->gaps == GAPS_FAIL)
+                return sequence_fail_missing(sequence, wanted,
+                                             "start a new shot after it with --cut", error);
+            note_gap(planner->plan, wanted);
+            break;
+        }
+        *index = next;
     }
     return true;
 }
 
 static bool add_written_frame(const Planner *planner, int written, Error *error)
 {
-    const int last = sequence_index(planner->sequence, written);
-    if (last < 0)
+    int first = sequence_index(planner->sequence, written), last = first;
+    if (first < 0)
         return sequence_fail_missing(planner->sequence, written,
                                      "choose others with --frames, or skip it with --gaps cut",
                                      error);
-    int first = last;
-    if (!rewind_preroll(planner, &first, error))
+    if (!reach_out(planner, -1, &first, error) || !reach_out(planner, +1, &last, error))
         return false;
 
     Plan *plan = planner->plan;
     for (int i = first; i <= last; i++) {
         const int frame = planner->sequence->frames[i];
         const bool starts_shot =
-            !continues_plan(plan, frame) || range_contains(planner->cuts, frame);
-        plan->steps[plan->step_count++] = (PlanStep){frame, i == last, starts_shot};
+            last_planned(plan) != frame - 1 || range_contains(planner->cuts, frame);
+        if (frame > last_planned(plan))
+            plan->steps[plan->step_count++] = (PlanStep){frame, false, starts_shot};
     }
+    plan->steps[plan->step_count - 1 - (last_planned(plan) - written)].written = true;
     plan->written_count++;
     return true;
 }
@@ -97,14 +103,14 @@ static bool add_frames_on_disk(const Planner *planner, const FrameRange *wanted,
 }
 
 bool plan_make(const Sequence *sequence, const FrameRange *frames, const FrameRange *cuts,
-               int preroll, GapPolicy gaps, Plan *plan, Error *error)
+               Reach reach, GapPolicy gaps, Plan *plan, Error *error)
 {
     *plan = (Plan){.steps = allocate((size_t)sequence->count, sizeof(PlanStep), error)};
     if (!plan->steps)
         return false;
     const FrameRange whole = {1, {{sequence->frames[0], sequence->frames[sequence->count - 1], 1}}};
     const FrameRange *wanted = range_is_empty(frames) ? &whole : frames;
-    const Planner planner = {sequence, cuts, preroll, gaps, plan};
+    const Planner planner = {sequence, cuts, reach, gaps, plan};
     const bool ok =
         (gaps == GAPS_CUT ? add_frames_on_disk : add_every_frame)(&planner, wanted, error);
     if (!ok)

@@ -12,9 +12,15 @@ enum { PREROLL_ALL = INT_MAX };
 // What a frame that is wanted but missing does: fails the run, or ends a shot.
 typedef enum { GAPS_FAIL, GAPS_CUT } GapPolicy;
 
+// The frames around a written one that its picture is made from.
+typedef struct {
+    int before; // or PREROLL_ALL
+    int after;  // with any after it, the picture is meant to be exactly that of a whole run
+} Reach;
+
 typedef struct {
     int frame;
-    bool written;     // otherwise it is pre-roll, and only builds up history
+    bool written;     // otherwise it is only within the reach of a written one
     bool starts_shot; // a cut, or the step before is not the frame before
 } PlanStep;
 
@@ -26,9 +32,9 @@ typedef struct {
     int gap;      // the first such frame
 } Plan;
 
-// An empty `frames` means from the sequence's first to its last. Each gets up to `preroll` frames
-// before it, back to a cut or as far as they exist. GAPS_FAIL fails if a frame to write is
-// missing, or one that PREROLL_ALL needs; GAPS_CUT only if all are.
+// An empty `frames` means from the sequence's first to its last. Each gets the frames within its
+// reach, up to a cut or as far as they exist. GAPS_FAIL fails if a frame to write is missing, or
+// one that an exact result needs; GAPS_CUT only if all are.
 bool plan_make(const Sequence *sequence, const FrameRange *frames, const FrameRange *cuts,
-               int preroll, GapPolicy gaps, Plan *plan, Error *error);
+               Reach reach, GapPolicy gaps, Plan *plan, Error *error);
 void plan_free(Plan *plan);

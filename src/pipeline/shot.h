@@ -16,7 +16,7 @@ typedef struct {
 } Shot;
 
 // Fails if any planned frame lacks a file or a line of the jitter list. Free the shot even then.
-bool shot_open(Shot *shot, const InputParams *params, int preroll, Error *error);
+bool shot_open(Shot *shot, const InputParams *params, Reach reach, Error *error);
 void shot_free(Shot *shot);
 
 // The plan holds only such frames.

@@ -3,6 +3,7 @@
 
 #include "core/frame.h"
 #include "resolve/params.h"
+#include "resolve/shake.h"
 
 enum { MOST_SCALE = 2, MOST_TEXELS = MOST_SCALE * MOST_SCALE };
 
@@ -32,6 +33,7 @@ typedef struct {
     Window window;
     int scale;
     bool is_first; // it holds only the first frame of a shot
+    MotionGrid motion;
     Texels colour;
     Texels *layers;
     int layer_count;

@@ -1,7 +1,6 @@
 #include "resolve/history_mode.h"
 
 #include "resolve/prefilter.h"
-#include "resolve/shake.h"
 
 typedef struct {
     const ResolveContext *context;
@@ -33,13 +32,14 @@ bool history_mode_push(ResolveContext *context, HistoryMode *mode, const Frame *
         (wants_fxaa && !plane_resize(&mode->fxaa_amount, window.width, window.height, error)))
         return false;
 
+    mode->spent.motion = motion_grid_of(frame);
     const HistoryPass pass = {
         .params = params,
         .frame = frame,
         .previous = usable_history(mode, frame),
         .next = &mode->spent,
         .reconstruction = reconstruction_for(params, frame),
-        .shake_px = camera_shake_px(frame, usable_history(mode, frame)),
+        .shake_px = camera_shake_px(&mode->spent.motion, &mode->latest.motion),
         .output = output,
         .fxaa_amount = wants_fxaa ? &mode->fxaa_amount : NULL,
     };

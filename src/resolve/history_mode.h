@@ -1,4 +1,4 @@
-// The driver of the history resolve: it owns the memory and hands bands to kernels/history.c.
+// The driver of the history resolve: it owns the memory and hands bands to kernels/history/band.c.
 #pragma once
 
 #include "resolve/finish.h"

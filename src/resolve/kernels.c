@@ -6,6 +6,8 @@ Kernels kernels_for(CpuTier tier)
 {
     return (Kernels){
         .history = PICK(HistoryKernel, history_rows),
+        .keep = PICK(KeepKernel, keep_rows),
+        .offline = PICK(OfflineKernel, offline_rows),
         .fxaa_luma = PICK(FxaaKernel, fxaa_luma_rows),
         .fxaa = PICK(FxaaKernel, fxaa_rows),
         .fxaa_copy_back = PICK(FxaaKernel, fxaa_copy_back_rows),

@@ -7,6 +7,7 @@
 #include "core/cpu.h"
 #include "core/frame.h"
 #include "resolve/history.h"
+#include "resolve/offline.h"
 #include "resolve/params.h"
 #include "resolve/reconstruction.h"
 
@@ -24,6 +25,25 @@ typedef struct {
 // `scratch` is the thread's own: as wide as the frame, and this tall.
 enum { HISTORY_SCRATCH_ROWS = 192 };
 typedef void HistoryKernel(const HistoryPass *pass, const Plane *scratch, int top, int bottom);
+
+// Copies and packs a frame. `kept` is sized, and says which extras it takes.
+typedef void KeepKernel(const Frame *frame, const KeptFrame *kept, int top, int bottom);
+
+typedef struct {
+    const ResolveParams *params;
+    const KeptFrame *const *frames; // [0] is the one to resolve, [-1] the one before
+    int first, last;                // the indices of those in its shot and radius
+    const Resolved *output;
+    const Plane *fxaa_amount;
+} OfflinePass;
+
+// `scratch` is the thread's own: as wide as a tile, and this tall.
+enum { OFFLINE_TILE_WIDTH = 256 };
+static inline int offline_scratch_rows(int radius)
+{
+    return 22 * (2 * radius + 1) + 64;
+}
+typedef void OfflineKernel(const OfflinePass *pass, const Plane *scratch, int top, int bottom);
 
 typedef struct {
     const ResolveParams *params;
@@ -44,6 +64,8 @@ typedef void SharpenKernel(const SharpenPass *pass, int top, int bottom);
 
 typedef struct {
     HistoryKernel *history;
+    KeepKernel *keep;
+    OfflineKernel *offline;
     FxaaKernel *fxaa_luma;      // fills `luma`
     FxaaKernel *fxaa;           // fills `target`
     FxaaKernel *fxaa_copy_back; // copies what was written from `target` to `source`
@@ -54,6 +76,8 @@ typedef struct {
 Kernels kernels_for(CpuTier tier);
 
 DECLARE_TIERS(HistoryKernel, history_rows);
+DECLARE_TIERS(KeepKernel, keep_rows);
+DECLARE_TIERS(OfflineKernel, offline_rows);
 DECLARE_TIERS(FxaaKernel, fxaa_luma_rows);
 DECLARE_TIERS(FxaaKernel, fxaa_rows);
 DECLARE_TIERS(FxaaKernel, fxaa_copy_back_rows);

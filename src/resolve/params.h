@@ -1,9 +1,9 @@
 // Everything that shapes a resolve's pixels. The defaults are stated once, in params.c.
 #pragma once
 
-#include "core/common.h"
+#include "core/error.h"
 
-typedef enum { MODE_HISTORY, MODE_FXAA } ResolveMode;
+typedef enum { MODE_HISTORY, MODE_OFFLINE, MODE_FXAA } ResolveMode;
 
 typedef enum {
     SAMPLE_RAW,          // the pixel as rendered
@@ -34,6 +34,8 @@ enum {
     REJECT_SHADING = 1 << 5, // the same, against what aliasing has been seen to do at the pixel
 };
 
+enum { MOST_RADIUS = 32 };
+
 typedef enum { REJECTION_HARD, REJECTION_SOFT } Rejection;
 
 typedef enum {
@@ -58,6 +60,7 @@ typedef enum {
     HDR_TONEMAP, // rectifies and blends under c / (1 + max(c))
 } HdrMode;
 
+typedef enum { PIXEL_BOX, PIXEL_GAUSSIAN, PIXEL_BLACKMAN_HARRIS } PixelFilter;
 typedef enum { SHARPENER_LAPLACIAN, SHARPENER_ADAPTIVE } Sharpener;
 
 typedef struct {
@@ -96,6 +99,10 @@ typedef struct {
     float speed_blend; // 0 to 1: added to the blend in motion; more is sharper, and rougher
     HdrMode hdr;
 
+    int radius; // offline: frames used on each side; more is cleaner, and takes time and memory
+    PixelFilter pixel_filter;
+    float pixel_filter_width_px; // 1 to 4, or NaN for the filter's usual one; more is softer
+
     float sharpen; // 0 to 1; the output only
     Sharpener sharpener;
     bool fxaa_fallback; // FXAA where a pixel has gathered few samples
@@ -104,6 +111,20 @@ typedef struct {
 } ResolveParams;
 
 extern const ResolveParams resolve_defaults;
+
+// Misuse if the mode cannot do what is asked.
+bool resolve_params_check(const ResolveParams *params, Error *error);
+
+// Whether frames need depth and velocity, or only colour.
+bool resolve_needs_geometry(const ResolveParams *params);
+
+// The extras (core/frame.h) that are worth reading. A test whose extra a frame lacks is skipped.
+unsigned resolve_wanted_extras(const ResolveParams *params);
+
+// How many later frames a frame's picture waits for.
+int resolve_lookahead(const ResolveParams *params);
+
+float pixel_filter_width_px(const ResolveParams *params);
 
 static inline bool finish_changes_pixels(const ResolveParams *params)
 {

@@ -1,12 +1,14 @@
 #include "resolve/resolver.h"
 
 #include "resolve/history_mode.h"
+#include "resolve/offline_mode.h"
 
 #include <stdlib.h>
 
 struct Resolver {
     ResolveContext context;
     HistoryMode history;
+    OfflineMode offline;
     Plane fxaa_luma;
 };
 
@@ -25,22 +27,9 @@ void resolver_destroy(Resolver *resolver)
         return;
     context_free(&resolver->context);
     history_mode_free(&resolver->history);
+    offline_mode_free(&resolver->offline);
     plane_free(&resolver->fxaa_luma);
     free(resolver);
-}
-
-bool resolve_needs_geometry(const ResolveParams *params)
-{
-    return params->mode != MODE_FXAA;
-}
-
-unsigned resolve_wanted_extras(const ResolveParams *params)
-{
-    if (params->mode == MODE_FXAA)
-        return 0;
-    return (params->reject & REJECT_NORMAL ? EXTRA_NORMAL : 0) |
-           (params->reject & REJECT_ID ? EXTRA_ID : 0) |
-           (params->reactive > 0 ? EXTRA_REACTIVE : 0);
 }
 
 static bool size_output(const ResolveParams *params, Window window, int layer_count,
@@ -56,9 +45,24 @@ static bool size_output(const ResolveParams *params, Window window, int layer_co
            image_list_resize(&output->layers, layer_count, window, error);
 }
 
+static bool push_offline(Resolver *resolver, const Frame *frame, Resolved *output, Error *error)
+{
+    ResolveContext *context = &resolver->context;
+    if (!offline_mode_keep(context, &resolver->offline, frame, error))
+        return false;
+    if (!output)
+        return true;
+    const KeptFrame *centre = offline_mode_centre(context, &resolver->offline);
+    return size_output(&context->params, centre->colour.window, centre->layers.count, output,
+                       error) &&
+           offline_mode_resolve(context, &resolver->offline, output, error);
+}
+
 bool resolver_push(Resolver *resolver, const Frame *frame, Resolved *output, Error *error)
 {
     ResolveContext *context = &resolver->context;
+    if (context->params.mode == MODE_OFFLINE)
+        return push_offline(resolver, frame, output, error);
     if (output &&
         !size_output(&context->params, frame->colour.window, frame->layers.count, output, error))
         return false;

@@ -14,12 +14,7 @@ Resolver *resolver_create(const ResolveParams *params, CpuTier tier, Pool *pool,
 // NULL is allowed.
 void resolver_destroy(Resolver *resolver);
 
-// Whether frames need depth and velocity, or only colour.
-bool resolve_needs_geometry(const ResolveParams *params);
-
-// The extras (core/frame.h) that are worth reading. A test whose extra a frame lacks is skipped.
-unsigned resolve_wanted_extras(const ResolveParams *params);
-
-// Takes the shot's next frame, which it does not keep, and fills `output`, resized to the frame's
-// window. `output` is NULL for a frame that only builds up history. Fails only for lack of memory.
+// Takes the run's next frame, which the caller may then reuse, and fills `output` with the picture
+// of the frame that was pushed resolve_lookahead() calls earlier. To get the last of those, push
+// NULL. `output` is NULL where there is no such frame yet, or its picture is not wanted.
 bool resolver_push(Resolver *resolver, const Frame *frame, Resolved *output, Error *error);

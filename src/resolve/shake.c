@@ -1,9 +1,19 @@
 #include "resolve/shake.h"
 
-#include <math.h>
 #include <stdlib.h>
 
-enum { GRID_SIDE = 15 };
+MotionGrid motion_grid_of(const Frame *frame)
+{
+    const Window window = frame->colour.window;
+    MotionGrid grid;
+    for (int i = 0; i < MOTION_GRID_SIZE; i++) {
+        const int x = (2 * (i % MOTION_GRID_SIDE) + 1) * window.width / (2 * MOTION_GRID_SIDE);
+        const int y = (2 * (i / MOTION_GRID_SIDE) + 1) * window.height / (2 * MOTION_GRID_SIDE);
+        grid.velocity_px[i] = (Vec2){plane_row(&frame->velocity_px[0], y)[x],
+                                     plane_row(&frame->velocity_px[1], y)[x]};
+    }
+    return grid;
+}
 
 static int compare_floats(const void *a, const void *b)
 {
@@ -11,32 +21,18 @@ static int compare_floats(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
-static float median(float *values, int count)
+static float median(float values[MOTION_GRID_SIZE])
 {
-    qsort(values, (size_t)count, sizeof *values, compare_floats);
-    return count ? values[count / 2] : 0;
+    qsort(values, MOTION_GRID_SIZE, sizeof *values, compare_floats);
+    return values[MOTION_GRID_SIZE / 2] + 0; // never -0, whichever way qsort breaks ties
 }
 
-Vec2 camera_shake_px(const Frame *frame, const History *previous)
+Vec2 camera_shake_px(const MotionGrid *now, const MotionGrid *before)
 {
-    if (!previous || !history_keeps(previous, MEMO_VELOCITY_X))
-        return (Vec2){0, 0};
-    const Window now = frame->colour.window, then = previous->window;
-    float changes_px[2][GRID_SIDE * GRID_SIDE];
-    int count = 0;
-    for (int i = 0; i < GRID_SIDE * GRID_SIDE; i++) {
-        const int x = (2 * (i % GRID_SIDE) + 1) * now.width / (2 * GRID_SIDE);
-        const int y = (2 * (i / GRID_SIDE) + 1) * now.height / (2 * GRID_SIDE);
-        const Vec2 velocity_px = {plane_row(&frame->velocity_px[0], y)[x],
-                                  plane_row(&frame->velocity_px[1], y)[x]};
-        const int then_x = x + (now.x - then.x) - (int)lroundf(velocity_px.x);
-        const int then_y = y + (now.y - then.y) - (int)lroundf(velocity_px.y);
-        if (then_x < 0 || then_x >= then.width || then_y < 0 || then_y >= then.height)
-            continue;
-        changes_px[0][count] =
-            velocity_px.x - plane_row(&previous->memo[MEMO_VELOCITY_X], then_y)[then_x];
-        changes_px[1][count++] =
-            velocity_px.y - plane_row(&previous->memo[MEMO_VELOCITY_Y], then_y)[then_x];
+    float across[MOTION_GRID_SIZE], down[MOTION_GRID_SIZE];
+    for (int i = 0; i < MOTION_GRID_SIZE; i++) {
+        across[i] = now->velocity_px[i].x - before->velocity_px[i].x;
+        down[i] = now->velocity_px[i].y - before->velocity_px[i].y;
     }
-    return (Vec2){median(changes_px[0], count), median(changes_px[1], count)};
+    return (Vec2){median(across), median(down)};
 }

@@ -1,8 +1,17 @@
 // A camera that shakes or starts to turn changes every velocity at once. That uncovers nothing, so
-// the tests that compare a surface's velocity with the remembered one allow for it.
+// whatever compares one frame's velocity with another's allows for it.
 #pragma once
 
-#include "resolve/history.h"
+#include "core/frame.h"
 
-// The median change of velocity since the history's frame, over a sparse grid of pixels.
-Vec2 camera_shake_px(const Frame *frame, const History *previous);
+enum { MOTION_GRID_SIDE = 15, MOTION_GRID_SIZE = MOTION_GRID_SIDE * MOTION_GRID_SIDE };
+
+// A frame's velocity at evenly spread pixels.
+typedef struct {
+    Vec2 velocity_px[MOTION_GRID_SIZE];
+} MotionGrid;
+
+MotionGrid motion_grid_of(const Frame *frame);
+
+// The median change of velocity.
+Vec2 camera_shake_px(const MotionGrid *now, const MotionGrid *before);

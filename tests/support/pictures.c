@@ -71,6 +71,14 @@ void render_truth(Image *image, Scene *scene, Window window, int time)
     }
 }
 
+void add_forward_vectors(Frame *frame, Vec2 forward_px)
+{
+    Error error;
+    assert_true(frame_add_extras(frame, EXTRA_FORWARD, &error));
+    plane_fill(&frame->forward_px[0], forward_px.x);
+    plane_fill(&frame->forward_px[1], forward_px.y);
+}
+
 // Mostly from `least` to `most`; now and then 0, tiny, or at either limit.
 static float spiky(Random *random, float least, float most, float limit)
 {
@@ -100,6 +108,10 @@ void randomise_frame(Frame *frame, Window window, Random *random)
             put_hit(frame, x, y, hit);
         }
     }
+    if (random_below(random, 2))
+        add_forward_vectors(frame, (Vec2){random_between(random, -2, 2), 0.3f});
+    if (random_below(random, 3) == 0)
+        frame->extras = 0;
     frame_extend_rows(frame, 0, window.height);
 }
 

@@ -25,6 +25,8 @@ void render_truth(Image *image, Scene *scene, Window window, int time);
 // Blocks, noise and extremes in every channel, within the limits that a Frame promises.
 void randomise_frame(Frame *frame, Window window, Random *random);
 
+// The same for every pixel.
+void add_forward_vectors(Frame *frame, Vec2 forward_px);
 // Gives the frame two layers that add up to its colour, with a patchy share in each.
 void split_into_layers(Frame *frame);
 

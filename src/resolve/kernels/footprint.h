@@ -88,6 +88,11 @@ SIMD_INLINE VFloat length_squared(VVec2 vector)
     return vector.x * vector.x + vector.y * vector.y;
 }
 
+SIMD_INLINE VVec2 vec2_add(VVec2 a, VVec2 b)
+{
+    return (VVec2){a.x + b.x, a.y + b.y};
+}
+
 SIMD_INLINE VVec2 vec2_subtract(VVec2 a, VVec2 b)
 {
     return (VVec2){a.x - b.x, a.y - b.y};
@@ -96,4 +101,11 @@ SIMD_INLINE VVec2 vec2_subtract(VVec2 a, VVec2 b)
 SIMD_INLINE VVec2 vec2_select(VMask mask, VVec2 set, VVec2 clear)
 {
     return (VVec2){v_select(mask, set.x, clear.x), v_select(mask, set.y, clear.y)};
+}
+
+// What is left of a velocity without its whole pixels, which shift a picture but change nothing.
+SIMD_INLINE VFloat fractional_speed_px(VVec2 velocity_px)
+{
+    return v_abs(velocity_px.x - v_floor(velocity_px.x + 0.5f)) +
+           v_abs(velocity_px.y - v_floor(velocity_px.y + 0.5f));
 }

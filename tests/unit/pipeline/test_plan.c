@@ -35,7 +35,8 @@ static void assert_plan(const char *held, const char *frames, const char *cuts, 
     const FrameRange frame_range = range_or_empty(frames), cut_range = range_or_empty(cuts);
     Plan plan;
     Error error;
-    if (!plan_make(&sequence, &frame_range, &cut_range, preroll, GAPS_FAIL, &plan, &error)) {
+    if (!plan_make(&sequence, &frame_range, &cut_range, (Reach){preroll, 0}, GAPS_FAIL, &plan,
+                   &error)) {
         error.message[strlen(wanted)] = '\0';
         assert_string_equal(error.message, wanted);
         return;

@@ -9,12 +9,13 @@ typedef struct {
     Resolver *resolver;
     Frame frame;
     Resolved output;
+    int lookahead, pushed;
 } Rig;
 
 static inline Rig rig_on(ResolveParams params, CpuTier tier, int threads)
 {
     Error error;
-    Rig rig = {.pool = pool_create(threads, &error)};
+    Rig rig = {.pool = pool_create(threads, &error), .lookahead = resolve_lookahead(&params)};
     assert_non_null(rig.pool);
     rig.resolver = resolver_create(&params, tier, rig.pool, &error);
     assert_non_null(rig.resolver);
@@ -34,17 +35,19 @@ static inline void rig_close(Rig *rig)
     resolved_free(&rig->output);
 }
 
+// `output` becomes the picture of the frame pushed `lookahead` calls earlier, if there was one.
 static inline void rig_push(Rig *rig, const Frame *frame)
 {
     Error error;
-    assert_true(resolver_push(rig->resolver, frame, &rig->output, &error));
+    assert_true(resolver_push(rig->resolver, frame,
+                              rig->pushed++ < rig->lookahead ? NULL : &rig->output, &error));
 }
 
-// Resolves frames 0 to `last` of the scene. The last of them stays in the rig.
+// Resolves the scene from frame 0, until the picture of frame `last` is in the rig.
 static inline Rig rig_play(ResolveParams params, Scene *scene, Window window, int last)
 {
     Rig rig = rig_open(params);
-    for (int time = 0; time <= last; time++) {
+    for (int time = 0; time <= last + rig.lookahead; time++) {
         render_frame(&rig.frame, scene, window, time, halton_jitter(time));
         rig_push(&rig, &rig.frame);
     }
@@ -62,6 +65,15 @@ static inline double played_psnr_db(ResolveParams params, Scene *scene, Window w
     image_free(&truth);
     rig_close(&rig);
     return score;
+}
+
+static inline double played_mean(ResolveParams params, Scene *scene, Window window, int last,
+                                 int channel, Window region)
+{
+    Rig rig = rig_play(params, scene, window, last);
+    const double mean = mean_value(&rig.output.colour, channel, region);
+    rig_close(&rig);
+    return mean;
 }
 
 // Nothing but the running mean of the reprojected frames.
@@ -85,8 +97,14 @@ static inline ResolveParams plain_params(void)
 static inline ResolveParams random_params(Random *random)
 {
     const float blends[] = {0, 0.03f, 0.5f, 1}, exposures[] = {1, 1, 1e-4f, 1e4f};
+    const ResolveMode modes[] = {MODE_HISTORY, MODE_HISTORY, MODE_HISTORY,
+                                 MODE_OFFLINE, MODE_OFFLINE, MODE_FXAA};
     ResolveParams params = resolve_defaults;
-    params.mode = random_below(random, 6) ? MODE_HISTORY : MODE_FXAA;
+    params.mode = modes[random_below(random, COUNT_OF(modes))];
+    params.radius = 1 + random_below(random, 2);
+    params.pixel_filter =
+        random_below(random, 2) ? PIXEL_BOX : (PixelFilter)random_below(random, 3);
+    params.pixel_filter_width_px = random_below(random, 2) ? NAN : random_between(random, 1, 4);
     params.exposure = exposures[random_below(random, COUNT_OF(exposures))];
     params.sample = (CurrentSample)random_below(random, 2);
     params.dilate = (Dilation)random_below(random, 3);

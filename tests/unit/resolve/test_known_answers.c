@@ -78,22 +78,28 @@ static Hit panned_scene(float x, float y, int time)
     return hit;
 }
 
-static void a_whole_pixel_pan_is_the_still_result_shifted(void **state)
+static void compare_pan_with_still(ResolveParams params)
 {
     enum { LAST = 5, BORDER = 14 };
     const Window window = {0, 0, 72, 48};
+    Rig still = rig_play(params, still_scene, window, LAST);
+    Rig panned = rig_play(params, panned_scene, window, LAST);
+    for (int y = BORDER + LAST; y < window.height - BORDER; y++)
+        for (int x = BORDER; x < window.width - BORDER - 2 * LAST; x++)
+            assert_near(pixel_at(&panned.output.colour, CHANNEL_B, x + 2 * LAST, y - LAST),
+                        pixel_at(&still.output.colour, CHANNEL_B, x, y), 1e-4);
+    rig_close(&still);
+    rig_close(&panned);
+}
+
+static void a_whole_pixel_pan_is_the_still_result_shifted(void **state)
+{
     ResolveParams params = resolve_defaults;
-    for (params.history_filter = 0; params.history_filter <= FILTER_OMOMS;
-         params.history_filter++) {
-        Rig still = rig_play(params, still_scene, window, LAST);
-        Rig panned = rig_play(params, panned_scene, window, LAST);
-        for (int y = BORDER + LAST; y < window.height - BORDER; y++)
-            for (int x = BORDER; x < window.width - BORDER - 2 * LAST; x++)
-                assert_near(pixel_at(&panned.output.colour, CHANNEL_B, x + 2 * LAST, y - LAST),
-                            pixel_at(&still.output.colour, CHANNEL_B, x, y), 1e-4);
-        rig_close(&still);
-        rig_close(&panned);
-    }
+    for (params.history_filter = 0; params.history_filter <= FILTER_OMOMS; params.history_filter++)
+        compare_pan_with_still(params);
+    params.mode = MODE_OFFLINE;
+    params.radius = 4;
+    compare_pan_with_still(params);
 }
 
 // The pixel at the origin is black, under a white row that ends 4 px to the right. Its own row

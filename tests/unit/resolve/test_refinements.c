@@ -9,14 +9,6 @@ static double score(ResolveParams params, Scene *scene, int last)
     return played_psnr_db(params, scene, WINDOW, last, INNER);
 }
 
-static double played_mean(ResolveParams params, Scene *scene, int last, int channel, Window region)
-{
-    Rig rig = rig_play(params, scene, WINDOW, last);
-    const double mean = mean_value(&rig.output.colour, channel, region);
-    rig_close(&rig);
-    return mean;
-}
-
 static Hit drifting_waves(float x, float y, int time)
 {
     Hit hit = grey_hit(0.5f + 0.25f * sinf(1.2f * (x - 0.4f * (float)time)) +
@@ -70,7 +62,7 @@ static Hit ball_on_grass(float x, float y, int time)
 // How much of the grass's green is missing where the ball has been.
 static double trail_ghost(ResolveParams params)
 {
-    return 0.5 - played_mean(params, ball_on_grass, 12, CHANNEL_G, (Window){26, 20, 10, 8});
+    return 0.5 - played_mean(params, ball_on_grass, WINDOW, 12, CHANNEL_G, (Window){26, 20, 10, 8});
 }
 
 static void id_and_normal_remove_a_trail_that_a_colour_box_cannot_see(void **state)
@@ -108,11 +100,11 @@ static const Window LAMP_CENTRE = {28, 20, 8, 8};
 static void the_colour_test_follows_a_lamp(void **state)
 {
     ResolveParams params = plain_params();
-    assert_at_least(played_mean(params, lamp_scene, 16, CHANNEL_G, LAMP_CENTRE), 5);
+    assert_at_least(played_mean(params, lamp_scene, WINDOW, 16, CHANNEL_G, LAMP_CENTRE), 5);
     params.reject = REJECT_COLOUR;
-    assert_near(played_mean(params, lamp_scene, 16, CHANNEL_G, LAMP_CENTRE), 0.2, 1e-6);
+    assert_near(played_mean(params, lamp_scene, WINDOW, 16, CHANNEL_G, LAMP_CENTRE), 0.2, 1e-6);
     params.reject_colour_tolerance = 50;
-    assert_at_least(played_mean(params, lamp_scene, 16, CHANNEL_G, LAMP_CENTRE), 3);
+    assert_at_least(played_mean(params, lamp_scene, WINDOW, 16, CHANNEL_G, LAMP_CENTRE), 3);
 }
 
 static void the_reactive_mask_raises_the_blend(void **state)
@@ -123,7 +115,8 @@ static void the_reactive_mask_raises_the_blend(void **state)
     const double wanted[] = {6, 6 - 0.25 * 5.8, 6 - 0.5 * 5.8};
     for (int i = 0; i < 3; i++) {
         params.reactive = 0.5f * (float)i;
-        const double least_blend = played_mean(params, lamp_scene, 16, CHANNEL_G, LAMP_CENTRE);
+        const double least_blend =
+            played_mean(params, lamp_scene, WINDOW, 16, CHANNEL_G, LAMP_CENTRE);
         assert_at_most(least_blend, wanted[i] + 1e-4);
         assert_at_least(least_blend, i ? 1 : 5.99);
     }
@@ -155,12 +148,13 @@ static void thin_bright_wires_keep_their_light(void **state)
     const double light = 0.025 * 50 + 0.975 * 0.05;
     for (int moving = 0; moving < 2; moving++) {
         wire_speed_px = 0.37f * (float)moving;
-        assert_near(played_mean(resolve_defaults, bright_wires, 31, CHANNEL_G, INNER) / light, 1,
-                    0.05);
+        assert_near(played_mean(resolve_defaults, bright_wires, WINDOW, 31, CHANNEL_G, INNER) /
+                        light,
+                    1, 0.05);
     }
     ResolveParams boxed = resolve_defaults;
     boxed.rectify = RECTIFY_VARIANCE;
-    assert_at_most(played_mean(boxed, bright_wires, 31, CHANNEL_G, INNER) / light, 0.9);
+    assert_at_most(played_mean(boxed, bright_wires, WINDOW, 31, CHANNEL_G, INNER) / light, 0.9);
 }
 
 static float brightness;
@@ -209,9 +203,9 @@ static void the_hull_catches_a_colour_that_the_box_lets_through(void **state)
     params.accumulate = ACCUMULATE_FIXED;
     params.space = SPACE_RGB;
     params.rectify = RECTIFY_CLIP;
-    assert_near(played_mean(params, yellow_then_checker, 1, CHANNEL_R, INNER), 1, 1e-6);
+    assert_near(played_mean(params, yellow_then_checker, WINDOW, 1, CHANNEL_R, INNER), 1, 1e-6);
     params.rectify = RECTIFY_HULL;
-    assert_near(played_mean(params, yellow_then_checker, 1, CHANNEL_R, INNER), 0.5, 0.02);
+    assert_near(played_mean(params, yellow_then_checker, WINDOW, 1, CHANNEL_R, INNER), 0.5, 0.02);
 }
 
 static void the_low_pass_smooths_only_young_pixels(void **state)

@@ -25,15 +25,17 @@ static void compare_with_scalar(CpuTier tier, int threads, Window window, uint64
     Random random = {seed};
     const ResolveParams params = seed % 4 ? random_params(&random) : resolve_defaults;
     Rig scalar = rig_on(params, CPU_SCALAR, 1), other = rig_on(params, tier, threads);
-    for (int time = 0; time < 5; time++) {
+    for (int time = 0; time < 5 + scalar.lookahead; time++) {
         if (time == 3 && seed % 3 == 0)
             window = (Window){window.x - 2, window.y + 1, window.width + 17, window.height + 2};
         randomise_frame(&scalar.frame, window, &random);
         if (seed % 5 == 1)
             split_into_layers(&scalar.frame);
         scalar.frame.jitter_known = seed % 7 != 0;
-        rig_push(&scalar, &scalar.frame);
-        rig_push(&other, &scalar.frame);
+        rig_push(&scalar, time < 5 ? &scalar.frame : NULL);
+        rig_push(&other, time < 5 ? &scalar.frame : NULL);
+        if (time < scalar.lookahead)
+            continue;
         assert_finite(&scalar.output.colour);
         if (!outputs_identical(&scalar.output, &other.output))
             fail_msg("%s on %d threads differs at %dx%d, seed %d, frame %d", cpu_tier_names[tier],
@@ -64,11 +66,18 @@ static void bands_leave_no_seam(void **state)
                             (uint64_t)seed);
 }
 
+static void tiles_leave_no_seam(void **state)
+{
+    for (int seed = 0; seed < 16; seed++)
+        compare_with_scalar(cpu_best_tier(), 1, (Window){0, 0, 250 + 17 * seed, 3}, (uint64_t)seed);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_tier_matches_scalar_from_one_pixel_up),
         cmocka_unit_test(bands_leave_no_seam),
+        cmocka_unit_test(tiles_leave_no_seam),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,7 +1,7 @@
 // Resolves another colour layer with the beauty's decisions, so that light passes that add up to
 // the beauty going in still do coming out.
-#include "resolve/kernels/current.h"
-#include "resolve/kernels/history.h"
+#include "resolve/kernels/history/current.h"
+#include "resolve/kernels/history/stages.h"
 
 // What one texel of a picture is made from.
 typedef struct {

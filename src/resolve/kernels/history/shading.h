@@ -7,7 +7,7 @@
 #pragma once
 
 #include "resolve/kernels/footprint.h"
-#include "resolve/kernels/history.h"
+#include "resolve/kernels/history/stages.h"
 
 // The squared residual that is put down to aliasing is these shares of the learnt noise, of the
 // contrast nearby and of the squared colour. More of any is steadier, and ghosts more.
@@ -82,14 +82,11 @@ SIMD_INLINE VColour low_pass_3x3(const ResidualRow *rows, int x)
     return result;
 }
 
-// The factor on every tolerance. Moving by whole pixels is as good as being at rest.
+// The factor on every tolerance.
 SIMD_INLINE VFloat leeway_at(const ResolveParams *params, const ReprojectedRow *history, int x)
 {
-    VFloat speed_px = v_splat(0);
-    UNROLLED_FOR (axis, 2) {
-        const VFloat velocity_px = v_load(history->velocity_px[axis] + x);
-        speed_px += v_abs(velocity_px - v_floor(velocity_px + 0.5f));
-    }
+    const VFloat speed_px = fractional_speed_px(
+        (VVec2){v_load(history->velocity_px[0] + x), v_load(history->velocity_px[1] + x)});
     return params->reject_shading_tolerance * (REST_SPEED_PX * (1 + REST_BONUS) + speed_px) /
            ((REST_SPEED_PX + speed_px) * (1.0f + SLIP_PENALTY * v_load(history->slip_px + x)));
 }

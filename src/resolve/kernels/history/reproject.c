@@ -1,7 +1,7 @@
 // Follows each pixel's surface back to the previous frame, and decides what its history is worth.
 #include "resolve/kernels/dilate.h"
-#include "resolve/kernels/history.h"
-#include "resolve/kernels/reject.h"
+#include "resolve/kernels/history/reject.h"
+#include "resolve/kernels/history/stages.h"
 
 // With the shading test, history that has slipped ages by this much for each pixel of slip, up to
 // the limit. More clears smears at silhouettes sooner, and leaves those rougher.

@@ -32,13 +32,6 @@ SIMD_INLINE VFloat slip_px_between(const Memos *now, const Memos *then, Vec2 sha
     return then_was_first ? slip_px * exceeds(length_squared(then_px), v_splat(0)) : slip_px;
 }
 
-// The distance between two unit vectors at this angle, by the sine's series.
-SIMD_INLINE float chord_of_degrees(float degrees)
-{
-    const float half = degrees * (3.1415927f / 360), square = half * half;
-    return 2 * half * (1 - square / 6 * (1 - square / 20 * (1 - square / 42 * (1 - square / 72))));
-}
-
 // 1 if the id or the normal is not the remembered one. `memos` are those that both frames have.
 SIMD_INLINE VFloat labels_differ(const ResolveParams *params, unsigned memos, const Memos *now,
                                  const Memos *then)
@@ -52,8 +45,10 @@ SIMD_INLINE VFloat labels_differ(const ResolveParams *params, unsigned memos, co
             const VFloat step = now->value[MEMO_NORMAL_X + i] - then->value[MEMO_NORMAL_X + i];
             distance_squared += step * step;
         }
-        const float chord = chord_of_degrees(params->reject_normal_tolerance);
-        differ = v_max(differ, exceeds(distance_squared, v_splat(chord * chord)));
+        // The distance between two unit vectors at that angle.
+        const VFloat chord =
+            2.0f * v_sine(v_splat(params->reject_normal_tolerance * (3.1415927f / 360)));
+        differ = v_max(differ, exceeds(distance_squared, chord * chord));
     }
     return differ;
 }

@@ -1,10 +1,10 @@
 // Adds the frame's samples to the reprojected history, and writes the output.
-#include "resolve/kernels/current.h"
 #include "resolve/kernels/fxaa.h"
-#include "resolve/kernels/hdr.h"
-#include "resolve/kernels/rectify.h"
-#include "resolve/kernels/reject.h"
-#include "resolve/kernels/shading.h"
+#include "resolve/kernels/history/current.h"
+#include "resolve/kernels/history/hdr.h"
+#include "resolve/kernels/history/rectify.h"
+#include "resolve/kernels/history/reject.h"
+#include "resolve/kernels/history/shading.h"
 
 // Distrusted history also forgets samples, and so catches up over the next frames. More is quicker
 // and rougher.

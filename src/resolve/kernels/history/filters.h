@@ -40,18 +40,13 @@ SIMD_INLINE Weights three_warps_weights(VFloat t)
 }
 
 // sinc(d) sinc(d / 3). All six taps share sin(pi t) but for its sign, so normalising removes it;
-// the other sine comes from one short series and the rule for sums of angles.
+// the other sine comes from the rule for sums of angles.
 SIMD_INLINE Weights lanczos_weights(VFloat t)
 {
     const float near_texel = 1e-6f;
     t = v_clamp(t, v_splat(near_texel), v_splat(1 - near_texel));
-    VFloat sines[2]; // of pi / 3 times the distance to each of the two nearest texels
-    UNROLLED_FOR (i, 2) {
-        const VFloat angle = (i ? 1.0f - t : t) * 1.0471976f, square = angle * angle;
-        sines[i] =
-            angle * (1.0f - square * (1.0f / 6) *
-                                (1.0f - square * (1.0f / 20) * (1.0f - square * (1.0f / 42))));
-    }
+    // Of pi / 3 times the distance to each of the two nearest texels.
+    const VFloat sines[] = {v_sine(t * 1.0471976f), v_sine((1.0f - t) * 1.0471976f)};
     const VFloat both = sines[0] + sines[1];
     const VFloat signed_sines[] = {sines[1], -both, sines[0], sines[1], -both, sines[0]};
     Weights weights;

@@ -1,8 +1,8 @@
 // Reads the history between its texels. A pixel's texels all move alike, so they share one window
 // of taps and most of the arithmetic.
-#include "resolve/kernels/filters.h"
 #include "resolve/kernels/footprint.h"
-#include "resolve/kernels/history.h"
+#include "resolve/kernels/history/filters.h"
+#include "resolve/kernels/history/stages.h"
 
 // One channel's taps, starting at the top left.
 typedef struct {

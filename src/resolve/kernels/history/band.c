@@ -5,9 +5,9 @@
 //   resample.c    read the history there
 //   blend.c       test the shading, rectify, and add the frame's samples
 //   layers.c      repeat those decisions for other colour layers
-#include "resolve/kernels/history.h"
+#include "resolve/kernels/history/stages.h"
 
-#include "resolve/kernels/hdr.h"
+#include "resolve/kernels/history/hdr.h"
 
 enum { MOST_REACH = COLOUR_TEST_RADIUS };
 
@@ -106,11 +106,8 @@ static void extend_row(const HistoryPass *pass, int y)
     for (Memo memo = 0; memo < MEMO_COUNT; memo++)
         if (history_keeps(next, memo))
             plane_extend_rows(&next->memo[memo], y, y + 1);
-    if (pass->output && finish_changes_pixels(pass->params)) {
-        image_extend_rows(&pass->output->colour, y, y + 1);
-        for (int i = 0; i < next->layer_count; i++)
-            image_extend_rows(&pass->output->layers.images[i], y, y + 1);
-    }
+    if (pass->output && finish_changes_pixels(pass->params))
+        resolved_extend_rows(pass->output, y, y + 1);
 }
 
 void TIERED(history_rows)(const HistoryPass *pass, const Plane *memory, int top, int bottom)

@@ -1,0 +1,20 @@
+// What the offline resolve keeps of each frame within its radius.
+#pragma once
+
+#include "resolve/shake.h"
+
+// Memory is the radius times this, so the guides are packed (kernels/offline/packing.h).
+// Zeroed is empty and valid. Every margin is extended.
+typedef struct {
+    Image colour;
+    ImageList layers;
+    Plane depth;    // with the reactive mask in its last bits
+    Plane velocity; // x and y together
+    Plane forward;  // likewise
+    Plane id;
+    unsigned extras; // whether there is a reactive mask, `forward` and `id`
+
+    Vec2 jitter_px;
+    Vec2 shake_px; // since the frame before
+    bool starts_shot;
+} KeptFrame;
