@@ -148,7 +148,7 @@ static bool read_now(const FrameStream *stream, InputFrame *input, Error *error)
 }
 
 // A run that starts within a shot has not read the frame before, whose camera and jitter went into
-// this frame's velocity.
+// this frame's velocity, unless there is a cut between them.
 static bool recall_previous(FrameStream *stream, const InputFrame *input, Error *error)
 {
     const int number = input->step.frame - 1;
@@ -156,6 +156,8 @@ static bool recall_previous(FrameStream *stream, const InputFrame *input, Error 
         return true;
     InputFrame before = {.step = {.frame = number}};
     const bool ok = read_now(stream, &before, error);
+    if (ok && stream->cuts)
+        cut_detector_next(stream->cuts, &before.frame);
     if (ok)
         stream->previous = (PreviousFrame){
             .exists = true, .jitter_px = before.frame.jitter_px, .camera = before.info.camera};
@@ -173,8 +175,6 @@ static bool complete_velocity(FrameStream *stream, InputFrame *input, Error *err
 
 static bool detect_cut(FrameStream *stream, InputFrame *input, Error *error)
 {
-    if (input->frame.starts_shot)
-        cut_detector_forget(stream->cuts);
     if (!cut_detector_next(stream->cuts, &input->frame))
         return true;
     listener_say(stream->listener, JOB_NOTE,
@@ -192,8 +192,11 @@ static bool link_to_previous(FrameStream *stream, InputFrame *input, Error *erro
 {
     // Where only the run starts, and no shot, the velocity is still that of a whole run.
     const bool is_cut = shot_declares_cut(stream->shot, input->step.frame);
-    if (is_cut || input->step.starts_shot)
+    if (is_cut || input->step.starts_shot) {
         stream->previous = (PreviousFrame){0};
+        if (stream->cuts)
+            cut_detector_forget(stream->cuts);
+    }
     if (!is_cut && input->step.starts_shot && !recall_previous(stream, input, error))
         return false;
     if (!complete_velocity(stream, input, error))

@@ -68,12 +68,6 @@ SIMD_INLINE bool next_lane_group(const Footprint *footprint, LaneGroup *group)
     return true;
 }
 
-// Fills in the group's lanes of `value`.
-SIMD_INLINE void read_lanes(VFloat *value, const Plane *plane, const LaneGroup *group)
-{
-    *value = v_select(group->lanes, v_load(plane->origin + group->offset), *value);
-}
-
 // Between `corner` and its neighbours `across` and `down` floats away.
 SIMD_INLINE VFloat read_bilinear(const float *corner, ptrdiff_t across, ptrdiff_t down,
                                  VVec2 fraction)

@@ -6,7 +6,7 @@
 // With the shading test, history that has slipped ages by this much for each pixel of slip, up to
 // the limit. More clears smears at silhouettes sooner, and leaves those rougher.
 static const float AGEING_PER_SLIP_PX = 1.1f;
-static const float MOST_SLIP_PX = 2;
+static const float MOST_SLIP_PX = 1.5f;
 
 // The memos that the default keeps. With these known at compile time, the rest cost nothing.
 enum { USUAL_MEMOS = (2 << MEMO_VELOCITY_Y) - 1, NO_MEMOS = 1 << MEMO_SAMPLES };
@@ -25,17 +25,36 @@ SIMD_INLINE Memos describe_surface(const Frame *frame, ptrdiff_t at, const Surfa
     return now;
 }
 
+// Linear interpolation, up to half a pixel either way from `nearest`, without the diagonal.
+SIMD_INLINE VFloat read_around(const float *nearest, ptrdiff_t stride, VVec2 past_px)
+{
+    const VFloat own = v_load(nearest), zero = v_splat(0);
+    const VFloat beside =
+        v_select(v_less(past_px.x, zero), v_load(nearest - 1), v_load(nearest + 1));
+    const VFloat over =
+        v_select(v_less(past_px.y, zero), v_load(nearest - stride), v_load(nearest + stride));
+    return own + v_abs(past_px.x) * (beside - own) + v_abs(past_px.y) * (over - own);
+}
+
 // Zero outside the picture.
 SIMD_INLINE Memos recall(const History *history, int x, int y, VVec2 shift_px, unsigned memos)
 {
     const Plane *grid = &history->memo[MEMO_SAMPLES];
     const Footprint footprint =
         nearest_footprint_at(x, y, shift_px, grid->stride, lands_inside(grid, x, y, shift_px));
+    const VVec2 past_px = {footprint.fraction.x - 0.5f, footprint.fraction.y - 0.5f};
     Memos then = {0};
-    for (LaneGroup group = lane_groups(&footprint); next_lane_group(&footprint, &group);)
-        UNROLLED_FOR (memo, MEMO_COUNT)
-            if (memos >> memo & 1)
-                read_lanes(&then.value[memo], &history->memo[memo], &group);
+    for (LaneGroup group = lane_groups(&footprint); next_lane_group(&footprint, &group);) {
+        UNROLLED_FOR (memo, MEMO_COUNT) {
+            if (!(memos >> memo & 1))
+                continue;
+            const float *nearest = history->memo[memo].origin + group.offset;
+            // The noise is fed back for many frames. Rounded each time, it would drift off a wire.
+            const VFloat value =
+                memo == MEMO_NOISE ? read_around(nearest, grid->stride, past_px) : v_load(nearest);
+            then.value[memo] = v_select(group.lanes, value, then.value[memo]);
+        }
+    }
     return then;
 }
 

@@ -36,7 +36,7 @@ static const float RESIDUAL_RATE = 0.68f;
 static const float NOISE_RATE = 0.13f;
 static const float FIRST_NOISE_SHARE = 1.4f;
 // One frame teaches at most this many times what was known, so that a flash is not taken for noise.
-static const float MOST_NOISE_GROWTH = 6;
+static const float MOST_NOISE_GROWTH = 12;
 
 static const float LOW_PASS_SIDE = 0.3f;
 

@@ -14,6 +14,13 @@ static const float DOUBT_IN_FRONT = 1.7f;
 static const float DOUBT_BEHIND = 0.06f;
 // Where the surface is not seen at all, the path may have strayed: this much of d stays for good.
 static const float LASTING_DOUBT_SHARE = 2;
+// What crosses the picture quickly also nears or recedes quickly: by up to this share of its depth
+// for each picture height that it moves.
+static const float DEPTH_CHANGE_PER_HEIGHT = 1;
+// At the same depth, as a wheel is with the road, another surface still moves otherwise: by more
+// than this, and this share of the speed.
+static const float MOST_SLIP_PX = 1.5f;
+static const float MOST_SLIP_SHARE = 0.15f;
 // A guess at the next step that is off by more than this is made again.
 static const float CLOSE_ENOUGH_PX = 1;
 static const float LOST = 1e4f; // the doubt of a path that cannot be followed
@@ -75,8 +82,12 @@ SIMD_INLINE Glimpse look_for_surface(const ResolveParams *params, const KeptFram
         if (extras & EXTRA_ID)
             read_quad(&ids, &frame->id, &group);
     }
-    const float ratio = params->reject & REJECT_DEPTH ? 1 + params->reject_depth_tolerance : 1e20f;
-    const VFloat nearest = path->depth * (1 / ratio), farthest = path->depth * ratio;
+    const bool tests_depth = params->reject & REJECT_DEPTH;
+    const VFloat speed_px = manhattan_length(expected_px);
+    const VFloat ratio = (tests_depth ? 1 + params->reject_depth_tolerance : 1e20f) +
+                         DEPTH_CHANGE_PER_HEIGHT / (float)frame->depth.height * speed_px;
+    const VFloat most_slip_px = (tests_depth ? MOST_SLIP_PX : 1e20f) + MOST_SLIP_SHARE * speed_px;
+    const VFloat farthest = path->depth * ratio;
     const VVec2 share = footprint->fraction, rest = {1.0f - share.x, 1.0f - share.y};
 
     Glimpse sum = {0};
@@ -87,7 +98,9 @@ SIMD_INLINE Glimpse look_for_surface(const ResolveParams *params, const KeptFram
             (i % 2 ? share.x : rest.x) * (i / 2 ? share.y : rest.y) + LEAST_TAP_WEIGHT;
         const VVec2 velocity_px = unpack_velocity(velocities.tap[i]);
         const VMask is_behind = v_less(farthest, depth);
-        VMask is_same = mask_and_not(v_less_equal(nearest, depth), is_behind);
+        const VFloat slip_px = manhattan_length(vec2_subtract(velocity_px, expected_px));
+        VMask is_same = mask_and(mask_and_not(v_less_equal(path->depth, depth * ratio), is_behind),
+                                 v_less(slip_px, most_slip_px));
         if (extras & EXTRA_ID) {
             const VMask has_id = v_less_equal(v_abs(ids.tap[i] - path->id), v_splat(0));
             is_same = mask_and(is_same, has_id);
@@ -97,8 +110,7 @@ SIMD_INLINE Glimpse look_for_surface(const ResolveParams *params, const KeptFram
         seen += weight;
         sum.depth += weight * depth;
         sum.velocity_px = vec2_add_scaled(sum.velocity_px, velocity_px, weight);
-        sum.slip_doubt += (area - weight) *
-                          manhattan_length(vec2_subtract(velocity_px, expected_px)) *
+        sum.slip_doubt += (area - weight) * slip_px *
                           v_select(is_behind, v_splat(DOUBT_BEHIND), v_splat(DOUBT_IN_FRONT));
         if (extras & EXTRA_FORWARD)
             sum.forward_px =
@@ -199,19 +211,15 @@ static void start_tracks(const OfflinePass *pass, const TrackRow *row)
 SIMD_INLINE Glimpse step_back(const OfflinePass *pass, int index, unsigned extras, int x, int y,
                               Path *path, Footprint *footprint)
 {
-    // The earliest frame's velocities tell of a frame beyond the radius or the cut, so go unused.
-    const bool has_velocity = index > pass->first;
-    const Vec2 shake_px = has_velocity ? pass->frames[index + 1]->shake_px : (Vec2){0, 0};
+    const Vec2 shake_px = pass->frames[index + 1]->shake_px;
     const VVec2 expected_px = {path->velocity_px.x - shake_px.x, path->velocity_px.y - shake_px.y};
     path->doubt += v_select(is_too_fast(path->velocity_px), v_splat(LOST), v_splat(0));
     path->shift_px = vec2_subtract(path->shift_px, path->velocity_px);
     *footprint = footprint_in(pass, index, x, y, path->shift_px);
     const Glimpse glimpse =
         look_for_surface(pass->params, pass->frames[index], extras, footprint, path, expected_px);
-    if (has_velocity) {
-        path->slip_doubt = glimpse.slip_doubt;
-        update_path(path, &glimpse, expected_px, extras, (Vec2){0, 0});
-    }
+    path->slip_doubt = glimpse.slip_doubt;
+    update_path(path, &glimpse, expected_px, extras, (Vec2){0, 0});
     return glimpse;
 }
 
