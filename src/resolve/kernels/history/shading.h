@@ -11,8 +11,8 @@
 
 // The squared residual that is put down to aliasing is these shares of the learnt noise, of the
 // contrast nearby and of the squared colour. More of any is steadier, and ghosts more.
-static const float NOISE_SHARE = 2.7f;
-static const float CONTRAST_SHARE = 0.83f;
+static const float NOISE_SHARE = 2;
+static const float CONTRAST_SHARE = 1.5f;
 static const float BRIGHTNESS_SHARE = 0.0055f;
 // This share of it costs no trust at all.
 static const float FREE_SHARE = 0.056f;

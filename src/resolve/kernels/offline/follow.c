@@ -12,6 +12,11 @@
 // aliasing.
 static const float DOUBT_IN_FRONT = 1.7f;
 static const float DOUBT_BEHIND = 0.06f;
+// And this, where what slips behind has a pattern. A pattern counts by half once its variance is
+// these shares of the squared step at the silhouette and of its own squared brightness.
+static const float DOUBT_OF_PATTERN = 1.5f;
+static const float SILHOUETTE_SHARE = 0.3f;
+static const float PLAIN_SHARE = 0.01f;
 // Where the surface is not seen at all, the path may have strayed: this much of d stays for good.
 static const float LASTING_DOUBT_SHARE = 2;
 // What crosses the picture quickly also nears or recedes quickly: by up to this share of its depth
@@ -185,6 +190,34 @@ SIMD_INLINE Path nearest_surface(const KeptFrame *frame, ptrdiff_t at)
     return path;
 }
 
+// A pixel at a silhouette follows the near surface, and so drags along what shows of the far one.
+// That does no harm to a plain sky, but smears a pattern: the more, the faster it slides.
+SIMD_INLINE VFloat smear_doubt(const ResolveParams *params, const KeptFrame *frame, ptrdiff_t at,
+                               const Path *path)
+{
+    const VFloat farthest = path->depth * (1 + params->reject_depth_tolerance);
+    VFloat count = v_splat(0), slip_px = v_splat(0);
+    VFloat far_sum = v_splat(0), far_squares = v_splat(0), near_sum = v_splat(0);
+    UNROLLED_FOR (i, 9) {
+        const VMask is_behind = v_less(farthest, load_neighbour(&frame->depth, at, i));
+        const VVec2 velocity_px = unpack_velocity(load_neighbour(&frame->velocity, at, i));
+        VFloat light = v_splat(0);
+        FOR_EACH_RGB (c)
+            light += load_neighbour(&frame->colour.channel[c], at, i);
+        const VFloat behind = v_select(is_behind, v_splat(1), v_splat(0));
+        count += behind;
+        slip_px += behind * manhattan_length(vec2_subtract(velocity_px, path->velocity_px));
+        far_sum += behind * light;
+        far_squares += behind * light * light;
+        near_sum += (1.0f - behind) * light;
+    }
+    const VFloat far = far_sum / (count + TINY), step = far - near_sum / (9.0f - count + TINY);
+    const VFloat pattern = v_max(far_squares / (count + TINY) - far * far, v_splat(0));
+    const VFloat share =
+        pattern / (pattern + SILHOUETTE_SHARE * step * step + PLAIN_SHARE * far * far + TINY);
+    return DOUBT_OF_PATTERN / 9 * slip_px * share;
+}
+
 static void start_tracks(const OfflinePass *pass, const TrackRow *row)
 {
     const KeptFrame *frame = pass->frames[0];
@@ -198,6 +231,9 @@ static void start_tracks(const OfflinePass *pass, const TrackRow *row)
                                                  &path, path.velocity_px);
         update_path(&path, &glimpse, path.velocity_px, frame->extras, shake_into(pass, 1));
         track->start = path;
+        track->smear_doubt = pass->params->reject & REJECT_DEPTH
+                                 ? smear_doubt(pass->params, frame, at, &path)
+                                 : v_splat(0);
 
         track->reactive =
             pass->params->reactive * unpack_reactive(v_load(frame->depth.origin + at));
@@ -264,7 +300,8 @@ SIMD_INLINE void step_row(const OfflinePass *pass, const TrackRow *row, int inde
         track->path = path;
 
         fetch_samples(&pass->frames[index]->colour, &footprint, own->deviation, sighting);
-        const VFloat doubt = path.doubt + path.slip_doubt * (float)(index * direction);
+        const VFloat doubt =
+            path.doubt + (path.slip_doubt + track->smear_doubt) * (float)(index * direction);
         sighting->weight = v_select(
             footprint.inside, own->weight * glimpse.trust / (1.0f + doubt * doubt), v_splat(0));
         sighting->shift_px = path.shift_px;
