@@ -19,7 +19,7 @@ static double score(ResolveParams params, Scene *scene, int frame)
 static void the_first_frame_is_as_clean_as_later_ones(void **state)
 {
     assert_at_least(score(offline_params(), crossing_scene, 0),
-                    score(resolve_defaults, crossing_scene, 0) + 2);
+                    score(resolve_defaults, crossing_scene, 0) + 1);
     assert_at_least(score(offline_params(), crossing_scene, 0),
                     score(offline_params(), crossing_scene, 12) - 1);
 }

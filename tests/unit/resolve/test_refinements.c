@@ -143,18 +143,24 @@ static Hit bright_wires(float x, float y, int time)
     return hit;
 }
 
+// Over a whole cycle of the jitter, as a share of the true light.
+static double wire_light(ResolveParams params)
+{
+    double sum = 0;
+    for (int last = 16; last < 32; last++)
+        sum += played_mean(params, bright_wires, WINDOW, last, CHANNEL_G, INNER);
+    return sum / 16 / (0.025 * 50 + 0.975 * 0.05);
+}
+
 static void thin_bright_wires_keep_their_light(void **state)
 {
-    const double light = 0.025 * 50 + 0.975 * 0.05;
     for (int moving = 0; moving < 2; moving++) {
         wire_speed_px = 0.37f * (float)moving;
-        assert_near(played_mean(resolve_defaults, bright_wires, WINDOW, 31, CHANNEL_G, INNER) /
-                        light,
-                    1, 0.05);
+        assert_near(wire_light(resolve_defaults), 1, 0.05);
     }
     ResolveParams boxed = resolve_defaults;
     boxed.rectify = RECTIFY_VARIANCE;
-    assert_at_most(played_mean(boxed, bright_wires, WINDOW, 31, CHANNEL_G, INNER) / light, 0.9);
+    assert_at_most(wire_light(boxed), 0.9);
 }
 
 static float brightness;
