@@ -3,6 +3,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import OpenImageIO as oiio
+from harness import set_attributes
 
 TYPE_NAMES = {"float16": "half", "float32": "float", "uint32": "uint"}
 
@@ -21,15 +22,7 @@ def spec_of(part, display, jitter):
     spec.channelnames = list(part.channels)
     spec.x, spec.y = part.origin
     spec.full_width, spec.full_height = display
-    for name, value in {**part.attributes, **({"name": part.name} if part.name else {})}.items():
-        if isinstance(value, list):
-            spec.attribute(name, oiio.TypeDesc(f"string[{len(value)}]"), tuple(value))
-        elif isinstance(value, np.ndarray):
-            spec.attribute(name, oiio.TypeMatrix, tuple(map(float, value.flat)))
-        else:
-            spec.attribute(name, value)
-    if jitter is not None:
-        spec.attribute("jitter", oiio.TypeDesc("float2"), tuple(jitter))
+    set_attributes(spec, {**part.attributes, **({"name": part.name} if part.name else {})}, jitter)
     return spec
 
 

@@ -46,6 +46,18 @@ class Frame:
         return np.stack([self.channels.get(name, opaque) for name in "RGBA"], -1)
 
 
+def set_attributes(spec, attributes, jitter):
+    for name, value in attributes.items():
+        if isinstance(value, list):
+            spec.attribute(name, oiio.TypeDesc(f"string[{len(value)}]"), tuple(value))
+        elif isinstance(value, np.ndarray):
+            spec.attribute(name, oiio.TypeMatrix, tuple(map(float, value.flat)))
+        else:
+            spec.attribute(name, value)
+    if jitter is not None:
+        spec.attribute("jitter", oiio.TypeDesc("float2"), tuple(jitter))
+
+
 def write_frame(path, frame, half=(), compression="zip", tile=0, origin=(0, 0), display=None):
     """`half` names the channels that are not float; `display` is (x, y, width, height)."""
     height, width = next(iter(frame.channels.values())).shape
@@ -57,10 +69,7 @@ def write_frame(path, frame, half=(), compression="zip", tile=0, origin=(0, 0), 
     spec.full_x, spec.full_y, spec.full_width, spec.full_height = display or (0, 0, width, height)
     spec.tile_width = spec.tile_height = tile
     spec.attribute("compression", compression)
-    for name, value in frame.attributes.items():
-        spec.attribute(name, value)
-    if frame.jitter is not None:
-        spec.attribute("jitter", oiio.TypeDesc("float2"), tuple(frame.jitter))
+    set_attributes(spec, frame.attributes, frame.jitter)
     Path(path).parent.mkdir(parents=True, exist_ok=True)
     pixels = np.ascontiguousarray(np.stack(list(frame.channels.values()), -1), np.float32)
     file = oiio.ImageOutput.create("exr")

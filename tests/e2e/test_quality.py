@@ -9,26 +9,33 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scores import score
 
 SIZE = "192x108"
-NUMBERS = range(1, 13)
-SCORED = [11, 12]  # references are slow to render
-PRESETS = {"default": (), "fast": ("--preset", "fast")}
+NUMBERS = range(1, 21)
+SCORED = [11, 12]  # references are slow to render; offline has all of its radius here
+PRESETS = {"default": (), "fast": ("--preset", "fast"), "offline": ("--mode", "offline")}
 
 # PSNR and flicker in dB, about 0.5 under what was measured, and the most that energy may be off.
 FLOORS = {
     ("wires", "halton:16", "default"): (30.7, 28.1, 0.01),
     ("wires", "halton:16", "fast"): (29.1, 26.3, 0.005),
+    ("wires", "halton:16", "offline"): (33.8, 31.8, 0.005),
     ("meadow", "halton:16", "default"): (32.8, 35.1, 0.005),
     ("meadow", "halton:16", "fast"): (31.1, 33.0, 0.005),
+    ("meadow", "halton:16", "offline"): (35.8, 36.8, 0.005),
     ("gloss", "halton:16", "default"): (30.3, 30.3, 0.025),
     ("gloss", "halton:16", "fast"): (29.5, 29.4, 0.02),
+    ("gloss", "halton:16", "offline"): (33.1, 32.1, 0.02),
     ("shadows", "halton:16", "default"): (28.5, 34.3, 0.01),
     ("shadows", "halton:16", "fast"): (28.2, 33.1, 0.01),
+    ("shadows", "halton:16", "offline"): (34.0, 34.0, 0.005),
     ("cutout", "halton:16", "default"): (25.1, 23.5, 0.03),
     ("cutout", "halton:16", "fast"): (24.1, 22.5, 0.005),
+    ("cutout", "halton:16", "offline"): (26.9, 25.2, 0.02),
     ("chase", "halton:16", "default"): (30.1, 27.5, 0.005),
     ("chase", "halton:16", "fast"): (29.7, 26.9, 0.005),
+    ("chase", "halton:16", "offline"): (30.8, 28.2, 0.005),
     ("still", "halton:16", "default"): (37.2, 45.1, 0.005),
     ("still", "halton:16", "fast"): (36.7, 46.8, 0.005),
+    ("still", "halton:16", "offline"): (39.3, 49.1, 0.005),
     ("wires", "halton:8", "default"): (30.8, 28.3, 0.01),
     ("wires", "halton:8", "fast"): (28.9, 25.8, 0.005),
     ("meadow", "halton:8", "default"): (32.7, 34.6, 0.005),
@@ -62,6 +69,11 @@ def captures_fixture(tmp_path_factory):
     return shot
 
 
+def scored(source, truth, folder, preset):
+    frames = ",".join(map(str, SCORED))
+    return score(resolve(source, folder, "--frames", frames, *PRESETS[preset]), truth)
+
+
 @needs_capture
 def test_every_scene_has_floors():
     assert {scene for scene, _, _ in FLOORS} == set(scene_names())
@@ -72,14 +84,22 @@ def test_every_scene_has_floors():
 @pytest.mark.parametrize("scene, jitter, preset", FLOORS)
 def test_quality_keeps_above_its_floor(tmp_path, captures, scene, jitter, preset):
     source, truth = captures(scene, jitter)
-    shot = resolve(source, tmp_path / "out", *PRESETS[preset])
-    scores = score(shot[np.array(SCORED) - NUMBERS[0]], truth)
+    scores = scored(source, truth, tmp_path / "out", preset)
     least_psnr_db, least_flicker_db, energy_tolerance = FLOORS[scene, jitter, preset]
     assert scores.psnr_db >= least_psnr_db
     assert scores.flicker_db >= least_flicker_db
     assert scores.energy == pytest.approx(1, abs=energy_tolerance)
     if (jitter, preset) == ("halton:16", "default"):
         assert scores.psnr_db >= score(read_shot(source, SCORED), truth).psnr_db + 3
+
+
+@needs_capture
+@pytest.mark.renders
+@pytest.mark.parametrize("scene", sorted({scene for scene, _, _ in FLOORS}))
+def test_offline_beats_history(tmp_path, captures, scene):
+    source, truth = captures(scene, "halton:16")
+    history = scored(source, truth, tmp_path / "history", "default")
+    assert scored(source, truth, tmp_path / "offline", "offline").psnr_db > history.psnr_db + 0.5
 
 
 def test_scores_of_known_errors():
