@@ -17,7 +17,8 @@ CONFIGURATIONS = {
     "ycocg": ["--preset", "ycocg"],
     "variance": ["--preset", "variance"],
     "fast": ["--preset", "fast"],
-    "default": [],
+    "history": [],
+    "offline": ["--mode", "offline"],
 }
 
 # A block of the table for each: its title, the field of Scores, and the decimals shown.
