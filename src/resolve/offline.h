@@ -3,7 +3,7 @@
 
 #include "resolve/shake.h"
 
-// Memory is the radius times this, so the guides are packed (kernels/offline/packing.h).
+// There are 2 * radius + 1 of these, so the guides are packed (kernels/offline/packing.h).
 // Zeroed is empty and valid. Every margin is extended.
 typedef struct {
     Image colour;

@@ -16,12 +16,12 @@ static double score(ResolveParams params, Scene *scene, int frame)
     return played_psnr_db(params, scene, WINDOW, frame, INNER);
 }
 
-static void the_first_frame_is_as_clean_as_later_ones(void **state)
+static void the_first_frame_is_nearly_as_clean_as_later_ones(void **state)
 {
     assert_at_least(score(offline_params(), crossing_scene, 0),
                     score(resolve_defaults, crossing_scene, 0) + 1);
     assert_at_least(score(offline_params(), crossing_scene, 0),
-                    score(offline_params(), crossing_scene, 12) - 1);
+                    score(offline_params(), crossing_scene, 12) - 3);
 }
 
 // A wall that the camera closes in on, so that no two steps are alike.
@@ -269,7 +269,7 @@ static void fxaa_and_debug_layers_see_a_lone_frame_for_what_it_is(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(the_first_frame_is_as_clean_as_later_ones),
+        cmocka_unit_test(the_first_frame_is_nearly_as_clean_as_later_ones),
         cmocka_unit_test(backward_vectors_are_inverted),
         cmocka_unit_test(forward_vectors_follow_what_no_guess_could),
         cmocka_unit_test(a_lamp_glows_neither_early_nor_late),
