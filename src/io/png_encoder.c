@@ -6,6 +6,7 @@
 
 #include <math.h>
 #include <png.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <zlib.h>
@@ -26,7 +27,8 @@ struct PngEncoder {
 // The writing of one file.
 typedef struct {
     PngEncoder *encoder;
-    AtomicFile *file;
+    AtomicFile *file; // or, if that is NULL:
+    FILE *memory;
     const Image *image;
     const OutputParams *params;
     Window display, covered; // in the file's coordinates
@@ -121,8 +123,10 @@ static void ignore_warning(png_structp png, const char *message)
 static void write_for_png(png_structp png, png_bytep bytes, size_t count)
 {
     const Job *job = png_get_io_ptr(png);
-    if (!atomic_file_append(job->file, bytes, count, job->error))
+    if (job->file && !atomic_file_append(job->file, bytes, count, job->error))
         png_longjmp(png, 1);
+    if (job->memory && fwrite(bytes, 1, count, job->memory) != count)
+        png_error(png, "out of memory");
 }
 
 static void flush_for_png(png_structp png)
@@ -160,13 +164,14 @@ static bool try_write_picture(png_structp png, png_infop info, Job *job)
     return true;
 }
 
-bool png_encoder_write(PngEncoder *encoder, AtomicFile *file, const Image *image,
-                       const Metadata *metadata, const OutputParams *params, Error *error)
+static bool encode(PngEncoder *encoder, AtomicFile *file, FILE *memory, const Image *image,
+                   const Metadata *metadata, const OutputParams *params, Error *error)
 {
     const Window display = metadata_display_window(metadata, image->window);
     Job job = {
         .encoder = encoder,
         .file = file,
+        .memory = memory,
         .image = image,
         .params = params,
         .display = display,
@@ -186,4 +191,25 @@ bool png_encoder_write(PngEncoder *encoder, AtomicFile *file, const Image *image
         info ? try_write_picture(png, info, &job) : error_fail(error, "out of memory for libpng");
     png_destroy_write_struct(&png, &info);
     return ok;
+}
+
+bool png_encoder_write(PngEncoder *encoder, AtomicFile *file, const Image *image,
+                       const Metadata *metadata, const OutputParams *params, Error *error)
+{
+    return encode(encoder, file, NULL, image, metadata, params, error);
+}
+
+char *png_encoder_to_memory(PngEncoder *encoder, const Image *image, const Metadata *metadata,
+                            const OutputParams *params, size_t *size, Error *error)
+{
+    char *bytes = NULL;
+    FILE *memory = open_memstream(&bytes, size);
+    const bool encoded = memory && encode(encoder, NULL, memory, image, metadata, params, error);
+    const bool closed = memory && fclose(memory) == 0 && bytes;
+    if (!closed)
+        error_set(error, STATUS_FAILED, "out of memory for a PNG");
+    if (encoded && closed)
+        return bytes;
+    free(bytes);
+    return NULL;
 }

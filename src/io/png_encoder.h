@@ -18,3 +18,7 @@ void png_encoder_destroy(PngEncoder *encoder);
 // picture is black and transparent.
 bool png_encoder_write(PngEncoder *encoder, AtomicFile *file, const Image *image,
                        const Metadata *metadata, const OutputParams *params, Error *error);
+
+// The same bytes, for free(), and their count.
+char *png_encoder_to_memory(PngEncoder *encoder, const Image *image, const Metadata *metadata,
+                            const OutputParams *params, size_t *size, Error *error);

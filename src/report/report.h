@@ -8,7 +8,7 @@
 
 #include "measure/score.h"
 
-enum { REPORT_BUDGET_BYTES = 64 << 20 }; // for the pictures, as the page stores them
+enum { REPORT_BUDGET_BYTES = 96 << 20 }; // the most that the page's pictures can take
 
 typedef struct {
     const char *input;     // the pattern, for the heading

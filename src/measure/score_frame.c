@@ -1,0 +1,308 @@
+#include "measure/score_frame.h"
+
+#include "io/row_kernels.h"
+#include "io/window.h"
+#include "measure/score_kernels.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+// An SSIM box is two cells by two. A strip is one row of cells: the unit of work, whose sums are
+// kept apart and then added in order, whichever thread made them.
+enum { CELL_PX = 4, BOX_PIXELS = 4 * CELL_PX * CELL_PX };
+
+typedef struct {
+    float sum[MOMENT_COUNT];
+} Cell;
+
+struct ScoreReference {
+    Pool *pool;
+    const ScoreKernels *kernels;
+    const RowKernels *row_kernels;
+    Image shown; // colour in display space, and 0 from the width up to the aligned width
+    Buffer strips;
+    double light;
+    bool has_holes;
+};
+
+// One pass over the strips of a frame.
+typedef struct {
+    const ScoreReference *reference;
+    const Image *picture;
+    bool as_half;
+    const Comparison *comparison; // NULL while the reference is converted
+    FrameFigures *strips;
+} Pass;
+
+static int aligned_count(int count)
+{
+    return divide_up(count, PLANE_ALIGNMENT) * PLANE_ALIGNMENT;
+}
+
+static int strip_count(Window window)
+{
+    return divide_up(window.height, CELL_PX);
+}
+
+// The span of row y that starts at x, counted within the reference's window.
+static Window span_at(const ScoreReference *reference, int x, int y)
+{
+    const Window window = reference->shown.window;
+    return (Window){window.x + x, window.y + y, min_int(SPAN_PX, window.width - x), 1};
+}
+
+// Up to the aligned width, with 0 wherever the picture has no data.
+static void fetch_span(const Pass *pass, int channel, Window span, float *values)
+{
+    const int count = aligned_count(span.width);
+    const Window covered = window_overlap(span, pass->picture->window);
+    if (covered.width < count)
+        memset(values, 0, count * sizeof *values);
+    if (covered.width == 0)
+        return;
+    const Window within = window_relative_to(covered, pass->picture->window);
+    const float *source = plane_row(&pass->picture->channel[channel], within.y) + within.x;
+    values += covered.x - span.x;
+    if (pass->as_half) {
+        uint8_t halves[SPAN_PX * sizeof(uint16_t)];
+        pass->reference->row_kernels->narrow_to_halves(halves, source, covered.width);
+        pass->reference->row_kernels->widen_halves(values, halves, covered.width);
+    } else {
+        memcpy(values, source, covered.width * sizeof *values);
+    }
+}
+
+static void convert_span(const Pass *pass, int x, int y, FrameFigures *sums)
+{
+    const ScoreReference *reference = pass->reference;
+    const Window span = span_at(reference, x, y);
+    for (int c = 0; c < CHANNEL_COUNT; c++) {
+        float *values = plane_row(&reference->shown.channel[c], y) + x;
+        fetch_span(pass, c, span, values);
+        if (c != CHANNEL_A)
+            sums->light += reference->kernels->to_display(values, aligned_count(span.width));
+    }
+    const float *alpha = plane_row(&reference->shown.channel[CHANNEL_A], y) + x;
+    int hole_count = 0;
+    for (int i = 0; i < span.width; i++)
+        hole_count += alpha[i] < 0.5f;
+    sums->reference_has_holes |= hole_count > 0;
+}
+
+static void convert_strip(void *context, int strip, int thread)
+{
+    (void)thread;
+    const Pass *pass = context;
+    const Window window = pass->picture->window;
+    FrameFigures sums = {0};
+    for (int y = strip * CELL_PX; y < min_int((strip + 1) * CELL_PX, window.height); y++)
+        for (int x = 0; x < window.width; x += SPAN_PX)
+            convert_span(pass, x, y, &sums);
+    pass->strips[strip] = sums;
+}
+
+ScoreReference *score_reference_create(Pool *pool, CpuTier tier, Error *error)
+{
+    static const ScoreKernels *const tiers[CPU_TIER_COUNT] = {LIST_TIERS(score_kernels)};
+    ScoreReference *reference = allocate(1, sizeof *reference, error);
+    if (reference)
+        *reference = (ScoreReference){
+            .pool = pool, .kernels = tiers[tier], .row_kernels = row_kernels_for(tier)};
+    return reference;
+}
+
+void score_reference_destroy(ScoreReference *reference)
+{
+    if (reference) {
+        image_free(&reference->shown);
+        buffer_free(&reference->strips);
+    }
+    free(reference);
+}
+
+static FrameFigures add_strips(const FrameFigures *strips, int count)
+{
+    FrameFigures total = {0};
+    for (const FrameFigures *strip = strips; strip < strips + count; strip++) {
+        total.squared_error += strip->squared_error;
+        total.squared_change += strip->squared_change;
+        total.squared_alpha_error += strip->squared_alpha_error;
+        total.ssim += strip->ssim;
+        total.light += strip->light;
+        total.reference_has_holes |= strip->reference_has_holes;
+    }
+    return total;
+}
+
+bool score_reference_set(ScoreReference *reference, const Image *image, Error *error)
+{
+    const int count = strip_count(image->window);
+    if (!image_resize(&reference->shown, image->window, error) ||
+        !buffer_reserve(&reference->strips, count * sizeof(FrameFigures), error))
+        return false;
+    Pass pass = {.reference = reference,
+                 .picture = image,
+                 .strips = (FrameFigures *)reference->strips.bytes};
+    pool_run(reference->pool, count, convert_strip, &pass);
+    const FrameFigures total = add_strips(pass.strips, count);
+    reference->light = total.light;
+    reference->has_holes = total.reference_has_holes;
+    return true;
+}
+
+static void compare_span(const Pass *pass, int x, int y, FrameFigures *sums, ColumnMoments *moments)
+{
+    const ScoreKernels *kernels = pass->reference->kernels;
+    const Window span = span_at(pass->reference, x, y);
+    const int count = aligned_count(span.width);
+    float values[CHANNEL_COUNT][SPAN_PX];
+    const float *shown[CHANNEL_COUNT], *truth[CHANNEL_COUNT];
+    for (int c = 0; c < CHANNEL_COUNT; c++) {
+        fetch_span(pass, c, span, values[c]);
+        shown[c] = values[c];
+        truth[c] = plane_row(&pass->reference->shown.channel[c], y) + x;
+    }
+    for (int c = CHANNEL_R; c <= CHANNEL_B; c++) {
+        float *errors = plane_row(&pass->comparison->errors[c], y) + x;
+        sums->light += kernels->to_display(values[c], count);
+        sums->squared_error += kernels->squared_distance(shown[c], truth[c], count);
+        sums->squared_change += kernels->renew_errors(errors, shown[c], truth[c], count);
+    }
+    sums->squared_alpha_error +=
+        kernels->squared_distance(shown[CHANNEL_A], truth[CHANNEL_A], count);
+    kernels->add_moments(moments, shown, truth, count);
+}
+
+static Cell *cell_row(const Comparison *comparison, int strip)
+{
+    return (Cell *)comparison->cells.bytes + (size_t)strip * (comparison->window.width / CELL_PX);
+}
+
+static void gather_cells(Cell *cells, const ColumnMoments *moments, int cell_count)
+{
+    for (int m = 0; m < MOMENT_COUNT; m++) {
+        const float *columns = moments->sum[m];
+        for (int i = 0; i < cell_count; i++, columns += CELL_PX)
+            cells[i].sum[m] = (columns[0] + columns[1]) + (columns[2] + columns[3]);
+    }
+}
+
+static void compare_strip(void *context, int strip, int thread)
+{
+    (void)thread;
+    const Pass *pass = context;
+    const Window window = pass->comparison->window;
+    FrameFigures sums = {0};
+    for (int x = 0; x < window.width; x += SPAN_PX) {
+        ColumnMoments moments = {0};
+        for (int y = strip * CELL_PX; y < min_int((strip + 1) * CELL_PX, window.height); y++)
+            compare_span(pass, x, y, &sums, &moments);
+        gather_cells(cell_row(pass->comparison, strip) + x / CELL_PX, &moments,
+                     min_int(SPAN_PX, window.width - x) / CELL_PX);
+    }
+    pass->strips[strip] = sums;
+}
+
+// Wang, Bovik, Sheikh and Simoncelli (2004), with their constants for a range of 1.
+static double box_ssim(const Cell *upper, const Cell *lower)
+{
+    const double mean_floor = 0.01 * 0.01, variance_floor = 0.03 * 0.03;
+    double mean[MOMENT_COUNT];
+    for (int m = 0; m < MOMENT_COUNT; m++)
+        mean[m] = ((upper[0].sum[m] + upper[1].sum[m]) + (lower[0].sum[m] + lower[1].sum[m])) /
+                  BOX_PIXELS;
+    const double p = mean[MOMENT_PICTURE], r = mean[MOMENT_REFERENCE];
+    const double bias = (p - r) * (p - r), level = p * p + r * r;
+    return (1 - bias / (level + mean_floor)) *
+           (1 - (mean[MOMENT_DISTANCE] - bias) / (mean[MOMENT_SQUARES] - level + variance_floor));
+}
+
+static int boxes_along(int length_px)
+{
+    return max_int(length_px / CELL_PX - 1, 0);
+}
+
+static void add_boxes_of_strip(void *context, int strip, int thread)
+{
+    (void)thread;
+    const Pass *pass = context;
+    const Cell *upper = cell_row(pass->comparison, strip);
+    const Cell *lower = cell_row(pass->comparison, strip + 1);
+    double sum = 0;
+    for (int i = 0; i < boxes_along(pass->comparison->window.width); i++)
+        sum += box_ssim(upper + i, lower + i);
+    pass->strips[strip].ssim = sum;
+}
+
+// Keeps the errors of the pixels that both windows hold. The others had none.
+static bool move_errors(Plane *errors, Window from, Window to, Error *error)
+{
+    Plane moved = {0};
+    if (!plane_resize(&moved, to.width, to.height, error))
+        return false;
+    plane_fill(&moved, 0);
+    const Window shared = window_overlap(from, to);
+    const Window source = window_relative_to(shared, from), target = window_relative_to(shared, to);
+    for (int y = 0; y < shared.height; y++)
+        memcpy(plane_row(&moved, target.y + y) + target.x,
+               plane_row(errors, source.y + y) + source.x, shared.width * sizeof(float));
+    plane_free(errors);
+    *errors = moved;
+    return true;
+}
+
+static bool fit_window(Comparison *comparison, Window window, Error *error)
+{
+    if (window_equal(comparison->window, window))
+        return true;
+    const size_t strips = strip_count(window), cells = strips * divide_up(window.width, CELL_PX);
+    bool ok = buffer_reserve(&comparison->strips, strips * sizeof(FrameFigures), error) &&
+              buffer_reserve(&comparison->cells, cells * sizeof(Cell), error);
+    for (int c = CHANNEL_R; ok && c <= CHANNEL_B; c++)
+        ok = move_errors(&comparison->errors[c], comparison->window, window, error);
+    comparison->window = ok ? window : (Window){0};
+    return ok;
+}
+
+bool compare_frame(Comparison *comparison, const Image *picture, bool as_half,
+                   const ScoreReference *reference, FrameFigures *figures, Error *error)
+{
+    const Window window = reference->shown.window;
+    if (!fit_window(comparison, window, error))
+        return false;
+    Pass pass = {reference, picture, as_half, comparison, (FrameFigures *)comparison->strips.bytes};
+    const double pixels = (double)window.width * window.height;
+    const double boxes = (double)boxes_along(window.width) * boxes_along(window.height);
+    pool_run(reference->pool, strip_count(window), compare_strip, &pass);
+    if (boxes > 0)
+        pool_run(reference->pool, boxes_along(window.height), add_boxes_of_strip, &pass);
+
+    const FrameFigures sums = add_strips(pass.strips, strip_count(window));
+    *figures = (FrameFigures){
+        .squared_error = sums.squared_error / (3 * pixels),
+        .squared_change = sums.squared_change / (3 * pixels),
+        .squared_alpha_error = sums.squared_alpha_error / pixels,
+        .ssim = boxes > 0 ? sums.ssim / boxes : NAN,
+        .light = sums.light,
+        .reference_light = reference->light,
+        .reference_has_holes = reference->has_holes,
+    };
+    return true;
+}
+
+void comparison_free(Comparison *comparison)
+{
+    for (int c = CHANNEL_R; c <= CHANNEL_B; c++)
+        plane_free(&comparison->errors[c]);
+    buffer_free(&comparison->strips);
+    buffer_free(&comparison->cells);
+    *comparison = (Comparison){0};
+}
+
+size_t scorer_bytes(Window window)
+{
+    const size_t pixels = (size_t)(aligned_count(window.width) + 2 * PLANE_MARGIN_X) *
+                          (size_t)(window.height + 2 * PLANE_MARGIN_Y);
+    return pixels * 3 * sizeof(float) + pixels * sizeof(Cell) / CELL_PX / CELL_PX;
+}

@@ -1,0 +1,99 @@
+#include "report/gallery.h"
+
+#include <stdlib.h>
+
+// Frames are given up before pixels are, down to the fewest that still show flicker.
+enum { MOST_FRAMES = 8, FEWEST_FRAMES = 3 };
+
+// For a picture that does not compress at all: results still to come cannot be foreseen.
+static bool fits_budget(const Gallery *gallery, Window crop, int frame_count)
+{
+    const double deflate_growth = 1.002, wrapping_bytes = 256, base64_growth = 4.0 / 3;
+    const double png_bytes = (3.0 * crop.width + 1) * crop.height * deflate_growth + wrapping_bytes;
+    return png_bytes * base64_growth * frame_count * gallery->source_count <=
+           (double)gallery->budget_bytes;
+}
+
+// The middle of the picture, in much the same shape.
+static Window choose_crop(const Gallery *gallery)
+{
+    const Window whole = gallery->whole;
+    Window crop = whole;
+    while (!fits_budget(gallery, crop, gallery->kept_count) &&
+           max_int(crop.width, crop.height) > 1) {
+        const bool is_wider =
+            (int64_t)crop.width * whole.height >= (int64_t)crop.height * whole.width;
+        if (crop.height == 1 || (is_wider && crop.width > 1))
+            crop.width--;
+        else
+            crop.height--;
+    }
+    crop.x += (whole.width - crop.width) / 2;
+    crop.y += (whole.height - crop.height) / 2;
+    return crop;
+}
+
+static bool plan(Gallery *gallery, Window whole, Error *error)
+{
+    int count = min_int(MOST_FRAMES, gallery->frame_count);
+    while (count > FEWEST_FRAMES && !fits_budget(gallery, whole, count))
+        count--;
+    gallery->pictures = allocate((size_t)gallery->source_count * count, sizeof(Png), error);
+    if (!gallery->pictures)
+        return false;
+    gallery->kept_count = count;
+    gallery->whole = whole;
+    gallery->crop = choose_crop(gallery);
+    return true;
+}
+
+// -1 if it is not among `count` frames from the first that is kept.
+static int kept_index_of(const Gallery *gallery, int frame, int count)
+{
+    for (int i = 0; i < count; i++)
+        if (gallery->frames[gallery->first_kept + i] == frame)
+            return i;
+    return -1;
+}
+
+static bool encode(Gallery *gallery, const Image *picture, Png *png, Error *error)
+{
+    if (!gallery->encoder)
+        gallery->encoder = png_encoder_create(cpu_best_tier(), error);
+    if (!gallery->encoder)
+        return false;
+    // Without alpha, premultiplied colour is the picture over black, which is what is scored.
+    const Metadata metadata = {.display_window = gallery->crop};
+    OutputParams params = output_defaults;
+    params.tone_map = TONE_MAP_REINHARD;
+    png->bytes =
+        png_encoder_to_memory(gallery->encoder, picture, &metadata, &params, &png->size, error);
+    return png->bytes != NULL;
+}
+
+bool gallery_add(Gallery *gallery, int source, int frame, const Image *picture, Error *error)
+{
+    if (!gallery->pictures) {
+        // In the middle of a shot, history has settled and there are frames on either side.
+        const int most = min_int(MOST_FRAMES, gallery->frame_count);
+        gallery->first_kept = (gallery->frame_count - most) / 2;
+        if (kept_index_of(gallery, frame, most) < 0)
+            return true;
+        if (!plan(gallery, picture->window, error))
+            return false;
+    }
+    const int index = kept_index_of(gallery, frame, gallery->kept_count);
+    if (index < 0)
+        return true;
+    Png *png = gallery_picture(gallery, source, index);
+    return png->bytes || encode(gallery, picture, png, error);
+}
+
+void gallery_free(Gallery *gallery)
+{
+    for (int i = 0; i < gallery->source_count * gallery->kept_count; i++)
+        free(gallery->pictures[i].bytes);
+    free(gallery->pictures);
+    png_encoder_destroy(gallery->encoder);
+    *gallery = (Gallery){0};
+}

@@ -1,0 +1,60 @@
+// The report's data, and what the other scripts share. The five scripts form one module.
+// Text from the run reaches the page only as text nodes, never as markup.
+
+const byId = (id) => document.getElementById(id);
+const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
+
+function fill(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
+    else if (value !== null) node.setAttribute(name, value);
+  }
+  node.append(...children);
+  return node;
+}
+
+const html = (tag, attributes, ...children) =>
+  fill(document.createElement(tag), attributes, children);
+const svg = (tag, attributes, ...children) =>
+  fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+
+// Strings are stored byte by byte, since a file's name need not be valid UTF-8.
+function decodeBytes(_, value) {
+  if (typeof value !== "string") return value;
+  return new TextDecoder().decode(Uint8Array.from(value, (byte) => byte.charCodeAt(0)));
+}
+
+const { run, results, gallery } = JSON.parse(byId("data").textContent, decodeBytes);
+
+// A row of scores is a frame number followed by these. A higher merit is better.
+const FIGURES = [
+  { name: "PSNR", unit: "dB", meaning: "Closeness to the reference. Higher is better." },
+  { name: "Flicker", unit: "dB", meaning: "The error's change between frames. Higher is steadier." },
+  { name: "Worst frame", unit: "dB", meaning: "The lowest PSNR of any frame. Higher is better." },
+  { name: "SSIM", meaning: "Likeness of local structure. 1 is identical." },
+  { name: "Alpha", unit: "dB", meaning: "The PSNR of alpha. Higher is better." },
+  { name: "Energy", meaning: "Light over the reference's. 1 is right.", ideal: 1 },
+].map((figure, index) => ({
+  ...figure,
+  title: figure.unit ? `${figure.name} (${figure.unit})` : figure.name,
+  of: (scores) => scores?.[index + 1] ?? null,
+  format: (value) => value?.toFixed(figure.unit ? 2 : 4) ?? "–",
+  merit: (value) => (value === null ? -Infinity : figure.ideal ? -Math.abs(value - figure.ideal) : value),
+}));
+const figures = FIGURES.filter((figure) => results.some((result) => figure.of(result.total) !== null));
+
+for (const result of results) {
+  result.label = run.swept.map((name, i) => `${name}=${result.values[i]}`).join(", ") || "Result";
+}
+
+const isNumber = (text) => text.trim() !== "" && Number.isFinite(Number(text));
+
+// The result that the table, the charts and the viewer all show.
+const choice = {
+  result: null,
+  listeners: [],
+  set(result) {
+    this.result = result;
+    this.listeners.forEach((listener) => listener(result));
+  },
+};
