@@ -1,5 +1,7 @@
 #include "cli/program.h"
 
+#include "io/hidden_files.h"
+
 #include <errno.h>
 #include <signal.h>
 #include <string.h>
@@ -16,6 +18,7 @@ int program_main(const char *name, const OptionTable *options, ProgramBody *body
     // A file-size limit or a closed log must fail that one write, not kill the run mid-file.
     signal(SIGXFSZ, SIG_IGN);
     signal(SIGPIPE, SIG_IGN);
+    hidden_files_remove_on_signals();
 
     Console console = console_open(name, stderr);
     CommandLine line;

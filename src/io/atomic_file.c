@@ -1,19 +1,14 @@
 #include "io/atomic_file.h"
 
 #include <errno.h>
-#include <fcntl.h>
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <time.h>
 #include <unistd.h>
 
-enum {
-    KEPT_NAME_BYTES = 128,   // of the real name in the hidden one, which must also fit NAME_MAX
-    HIDDEN_EXTRA_BYTES = 64, // room for the rest of it
-    NAME_ATTEMPTS = 100,
-};
+enum { NAME_ATTEMPTS = 100 };
 
 static bool fail(Error *error, const char *action, int cause)
 {
@@ -37,29 +32,14 @@ static bool make_folders(char *path, Error *error)
     return true;
 }
 
-// Process numbers repeat across the machines that share a folder; the clock tells them apart.
-static void choose_hidden_path(AtomicFile *file, size_t capacity)
-{
-    const char *slash = strrchr(file->path, '/');
-    const char *name = slash ? slash + 1 : file->path;
-    int kept_bytes = (int)strnlen(name, KEPT_NAME_BYTES);
-    while (kept_bytes > 0 && (name[kept_bytes] & 0xc0) == 0x80) // within a UTF-8 character
-        kept_bytes--;
-    struct timespec now;
-    clock_gettime(CLOCK_REALTIME, &now);
-    snprintf(file->hidden_path, capacity, "%.*s.%.*s.%x-%lx.tmp", (int)(name - file->path),
-             file->path, kept_bytes, name, (unsigned)getpid(), (unsigned long)now.tv_nsec);
-}
-
-// Not mkstemp(), whose files ignore the umask and the folder's default permissions.
-static bool create_hidden(AtomicFile *file, size_t capacity, Error *error)
+static bool create_hidden(AtomicFile *file, Error *error)
 {
     int cause = EEXIST;
     for (int i = 0; i < NAME_ATTEMPTS && (cause == EEXIST || cause == ENOENT); i++) {
-        choose_hidden_path(file, capacity);
-        if (cause == ENOENT && !make_folders(file->hidden_path, error))
+        hidden_file_name(&file->hidden, file->path);
+        if (cause == ENOENT && !make_folders(file->hidden.path, error))
             return false;
-        file->descriptor = open(file->hidden_path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+        file->descriptor = hidden_file_create(&file->hidden);
         if (file->descriptor >= 0)
             return true;
         cause = errno;
@@ -67,16 +47,47 @@ static bool create_hidden(AtomicFile *file, size_t capacity, Error *error)
     return fail(error, "create the file", cause);
 }
 
-bool atomic_file_open(AtomicFile *file, const char *path, Error *error)
+static bool check_replaceable(const char *path, Error *error)
 {
     struct stat status;
-    if (stat(path, &status) == 0 && !S_ISREG(status.st_mode))
-        return error_fail(error, "is a folder or a special file; choose another output name");
-    const size_t capacity = strlen(path) + HIDDEN_EXTRA_BYTES;
-    *file = (AtomicFile){.path = path, .hidden_path = allocate(capacity, 1, error)};
-    if (file->hidden_path && create_hidden(file, capacity, error))
+    return stat(path, &status) != 0 || S_ISREG(status.st_mode) ||
+           error_fail(error, "is a folder or a special file; choose another output name");
+}
+
+// The nearest folder that exists must take a new entry.
+static bool check_folder(const char *path, Error *error)
+{
+    char folder[PATH_MAX];
+    for (int length = (int)strlen(path); length >= 0; length--) {
+        if (length > 0 && path[length - 1] != '/')
+            continue;
+        snprintf(folder, sizeof folder, "%.*s.", length, path);
+        if (access(folder, W_OK | X_OK) == 0)
+            return true;
+        if (errno != ENOENT)
+            break;
+    }
+    return fail(error, "create the file", errno);
+}
+
+bool atomic_file_check(const char *path, Error *error)
+{
+    if (check_replaceable(path, error) && check_folder(path, error))
         return true;
-    free(file->hidden_path);
+    error_prefix(error, "%s", path);
+    return false;
+}
+
+bool atomic_file_open(AtomicFile *file, const char *path, Error *error)
+{
+    if (!check_replaceable(path, error))
+        return false;
+    hidden_files_tidy(path);
+    *file = (AtomicFile){.path = path,
+                         .hidden.path = allocate(strlen(path) + HIDDEN_EXTRA_BYTES, 1, error)};
+    if (file->hidden.path && create_hidden(file, error))
+        return true;
+    free(file->hidden.path);
     return false;
 }
 
@@ -106,11 +117,12 @@ bool atomic_file_close(AtomicFile *file, bool is_whole, Error *error)
     // A network file system may report a failed write no sooner than this.
     if (close(file->descriptor) != 0 && is_whole)
         is_whole = fail(error, "write", errno);
-    if (is_whole && rename(file->hidden_path, file->path) != 0)
+    if (is_whole && rename(file->hidden.path, file->path) != 0)
         is_whole = fail(error, "give the finished file its name", errno);
     if (!is_whole)
-        unlink(file->hidden_path);
-    free(file->hidden_path);
+        unlink(file->hidden.path);
+    hidden_file_release(&file->hidden);
+    free(file->hidden.path);
     *file = (AtomicFile){.descriptor = -1};
     return is_whole;
 }

@@ -4,16 +4,20 @@
 // One thread at a time. The messages do not name the file: the caller prefixes them.
 #pragma once
 
-#include "core/error.h"
+#include "io/hidden_files.h"
 
 typedef struct {
     const char *path; // the caller's, until the file is closed
-    char *hidden_path;
+    HiddenFile hidden;
     int descriptor;
     uint64_t size; // just past the last byte written
 } AtomicFile;
 
-// Makes any missing folders. Success must be followed by atomic_file_close().
+// Fails where opening would for want of permission or of a place, but changes nothing. This one
+// message names the file.
+bool atomic_file_check(const char *path, Error *error);
+
+// Makes any missing folders. After success, keep `file` in place until atomic_file_close().
 bool atomic_file_open(AtomicFile *file, const char *path, Error *error);
 
 bool atomic_file_write_at(AtomicFile *file, uint64_t offset, const void *bytes, size_t count,

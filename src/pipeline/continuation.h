@@ -25,6 +25,9 @@ bool continuation_reach(Continuation *continuation, const InputParams *input, Re
 bool continuation_check(Continuation *continuation, const Shot *shot, const Pattern *output,
                         const JobListener *listener, Error *error);
 
+// Whether the file to save is already there: whole, of the same frame and with the same settings.
+bool continuation_is_saved(const Continuation *continuation);
+
 // Once the resolver and the stream exist, before the first frame_stream_next().
 bool continuation_load(const Continuation *continuation, Pool *pool, CpuTier tier,
                        Resolver *resolver, FrameStream *stream, Error *error);

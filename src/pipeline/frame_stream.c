@@ -15,6 +15,9 @@ struct FrameStream {
 
     int taken;
     Window display_window; // of the first frame
+    const InputFrame *last;
+    const char *history_path; // if the first frame follows a saved history
+    int history_layer_count;
     PreviousFrame previous;
     CutDetector *cuts; // NULL if none are to be detected
 
@@ -76,9 +79,40 @@ InputParams frame_stream_params_used(const FrameStream *stream, const InputFrame
     return used;
 }
 
+void frame_stream_follow(FrameStream *stream, const SavedHistory *saved, const char *path)
+{
+    stream->history_path = path;
+    stream->history_layer_count = saved->layer_count;
+    stream->display_window = saved->display_window;
+    stream->previous = (PreviousFrame){
+        .exists = true, .jitter_px = saved->frame.jitter_px, .camera = saved->camera};
+    if (stream->cuts)
+        cut_detector_next(stream->cuts, &saved->frame);
+}
+
+static bool check_follows_history(const FrameStream *stream, const InputFrame *input, Window window,
+                                  Error *error)
+{
+    const Window saved = stream->display_window;
+    const char *path = input->paths[FILES_COLOUR].text;
+    if (window.width != saved.width || window.height != saved.height)
+        return error_fail(error, "%s is of size %dx%d, but %s is %dx%d; load this shot's history",
+                          stream->history_path, saved.width, saved.height, path, window.width,
+                          window.height);
+    return input->frame.layers.count == stream->history_layer_count ||
+           error_fail(error,
+                      "%s holds %d further layers, but %s has %d; give --resolve-layers as when "
+                      "it was saved",
+                      stream->history_path, stream->history_layer_count, path,
+                      input->frame.layers.count);
+}
+
 static bool check_size(FrameStream *stream, const InputFrame *input, Error *error)
 {
     const Window window = metadata_display_window(&input->metadata, input->frame.colour.window);
+    if (stream->taken == 0 && stream->history_path &&
+        !check_follows_history(stream, input, window, error))
+        return false;
     if (stream->taken == 0)
         stream->display_window = window;
     const Window first = stream->display_window;
@@ -182,8 +216,12 @@ static bool detect_cut(FrameStream *stream, InputFrame *input, Error *error)
                  "use --no-detect-cuts",
                  input->step.frame);
     // What the other shot's camera or jitter did to the velocity is undone by reading it again.
-    if (depends_on_previous(input) && !read_now(stream, input, error))
-        return false;
+    if (depends_on_previous(input)) {
+        if (!read_now(stream, input, error))
+            return false;
+        cut_detector_forget(stream->cuts);
+        cut_detector_next(stream->cuts, &input->frame);
+    }
     input->frame.starts_shot = true;
     return true;
 }
@@ -255,7 +293,13 @@ const InputFrame *frame_stream_next(FrameStream *stream, Error *error)
             return NULL;
     }
     stream->taken++;
+    stream->last = input;
     return input;
+}
+
+const InputFrame *frame_stream_last(const FrameStream *stream)
+{
+    return stream->last;
 }
 
 void frame_stream_release(FrameStream *stream)

@@ -4,6 +4,7 @@
 // Only the pool's owner calls it.
 #pragma once
 
+#include "pipeline/history_file.h"
 #include "pipeline/listener.h"
 #include "pipeline/read_ahead.h"
 
@@ -23,10 +24,17 @@ FrameStream *frame_stream_create(Pool *pool, CpuTier tier, const Shot *shot,
 // NULL is allowed.
 void frame_stream_destroy(FrameStream *stream);
 
+// Before the first frame: it follows the one that this history was saved after, and must be of its
+// size and have its layers. The stream borrows only the path, for messages.
+void frame_stream_follow(FrameStream *stream, const SavedHistory *saved, const char *path);
+
 // Once for each step of the plan. The frame is valid until it is released. NULL on failure.
 const InputFrame *frame_stream_next(FrameStream *stream, Error *error);
 // Gives back the oldest frame held.
 void frame_stream_release(FrameStream *stream);
+
+// Once the plan's last frame has been taken, that frame, which outlives its release.
+const InputFrame *frame_stream_last(const FrameStream *stream);
 
 // Says what only the end can tell. Call it once, however the run has ended.
 void frame_stream_finish(FrameStream *stream);

@@ -11,9 +11,12 @@ typedef struct {
 } Planner;
 
 // Of the plan so far.
-static int64_t last_planned(const Plan *plan)
+static int64_t last_planned(const Planner *planner)
 {
-    return plan->step_count > 0 ? plan->steps[plan->step_count - 1].frame : INT64_MIN;
+    const Plan *plan = planner->plan;
+    if (plan->step_count > 0)
+        return plan->steps[plan->step_count - 1].frame;
+    return planner->reach.continues ? planner->reach.last_resolved : INT64_MIN;
 }
 
 static void note_gap(Plan *plan, int frame)
@@ -31,7 +34,7 @@ static bool reach_out(const Planner *planner, int direction, int *index, Error *
     for (int left = direction < 0 ? reach.before : reach.after; left > 0; left--) {
         const int next = *index + direction, wanted = sequence->frames[*index] + direction;
         if (next < 0 || next == sequence->count ||
-            (direction < 0 && wanted <= last_planned(planner->plan)))
+            (direction < 0 && wanted <= last_planned(planner)))
             break;
         // Forward, a cut may also stand at the far side of a gap.
         if (range_contains(planner->cuts, sequence->frames[max_int(*index, next)]))
@@ -62,11 +65,11 @@ static bool add_written_frame(const Planner *planner, int written, Error *error)
     for (int i = first; i <= last; i++) {
         const int frame = planner->sequence->frames[i];
         const bool starts_shot =
-            last_planned(plan) != frame - 1 || range_contains(planner->cuts, frame);
-        if (frame > last_planned(plan))
+            last_planned(planner) != frame - 1 || range_contains(planner->cuts, frame);
+        if (frame > last_planned(planner))
             plan->steps[plan->step_count++] = (PlanStep){frame, false, starts_shot};
     }
-    plan->steps[plan->step_count - 1 - (last_planned(plan) - written)].written = true;
+    plan->steps[plan->step_count - 1 - (last_planned(planner) - written)].written = true;
     plan->written_count++;
     return true;
 }
@@ -108,7 +111,9 @@ bool plan_make(const Sequence *sequence, const FrameRange *frames, const FrameRa
     *plan = (Plan){.steps = allocate((size_t)sequence->count, sizeof(PlanStep), error)};
     if (!plan->steps)
         return false;
-    const FrameRange whole = {1, {{sequence->frames[0], sequence->frames[sequence->count - 1], 1}}};
+    const int first = reach.continues ? reach.last_resolved + 1 : sequence->frames[0];
+    const int last = max_int(first, sequence->frames[sequence->count - 1]);
+    const FrameRange whole = {1, {{first, last, 1}}};
     const FrameRange *wanted = range_is_empty(frames) ? &whole : frames;
     const Planner planner = {sequence, cuts, reach, gaps, plan};
     const bool ok =
@@ -116,6 +121,44 @@ bool plan_make(const Sequence *sequence, const FrameRange *frames, const FrameRa
     if (!ok)
         plan_free(plan);
     return ok;
+}
+
+// Marks the steps that lie up to `distance` from a wanted one, one way, within its shot.
+static void mark_needed(const Plan *plan, int direction, int distance, bool wants_last,
+                        bool *needed)
+{
+    const int last = plan->step_count - 1;
+    int left = -1;
+    for (int i = direction > 0 ? 0 : last; i >= 0 && i <= last; i += direction) {
+        const int later = direction > 0 ? i : i + 1;
+        if (later <= last && plan->steps[later].starts_shot)
+            left = -1;
+        if (plan->steps[i].written || (wants_last && i == last))
+            left = distance;
+        if (left >= 0) {
+            needed[i] = true;
+            left--;
+        }
+    }
+}
+
+bool plan_prune(Plan *plan, Reach reach, bool wants_last, Error *error)
+{
+    bool *needed = allocate((size_t)plan->step_count, sizeof *needed, error);
+    if (!needed)
+        return false;
+    mark_needed(plan, -1, reach.before, wants_last, needed);
+    mark_needed(plan, +1, reach.after, wants_last, needed);
+    int count = 0;
+    for (int i = 0; i < plan->step_count; i++) {
+        PlanStep step = plan->steps[i];
+        step.starts_shot |= i > 0 && !needed[i - 1];
+        if (needed[i])
+            plan->steps[count++] = step;
+    }
+    plan->step_count = count;
+    free(needed);
+    return true;
 }
 
 void plan_free(Plan *plan)

@@ -16,6 +16,10 @@ typedef enum { GAPS_FAIL, GAPS_CUT } GapPolicy;
 typedef struct {
     int before; // or PREROLL_ALL
     int after;  // with any after it, the picture is meant to be exactly that of a whole run
+    // A saved history stands for `last_resolved` and all before it: the plan starts just after,
+    // and no earlier frame may be asked for.
+    bool continues;
+    int last_resolved;
 } Reach;
 
 typedef struct {
@@ -38,3 +42,6 @@ typedef struct {
 bool plan_make(const Sequence *sequence, const FrameRange *frames, const FrameRange *cuts,
                Reach reach, GapPolicy gaps, Plan *plan, Error *error);
 void plan_free(Plan *plan);
+
+// Drops the steps that are within the reach of no written one, nor of the last if that is wanted.
+bool plan_prune(Plan *plan, Reach reach, bool wants_last, Error *error);

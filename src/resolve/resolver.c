@@ -70,3 +70,16 @@ bool resolver_push(Resolver *resolver, const Frame *frame, Resolved *output, Err
         return history_mode_push(context, &resolver->history, frame, output, error);
     return !output || finish_with_fxaa(context, &resolver->fxaa_luma, frame, output, error);
 }
+
+const History *resolver_history(const Resolver *resolver)
+{
+    return &resolver->history.latest;
+}
+
+void resolver_swap_history(Resolver *resolver, History *history)
+{
+    const History own = resolver->history.latest;
+    resolver->history.latest = *history;
+    resolver->history.has_history = true;
+    *history = own;
+}

@@ -4,7 +4,7 @@
 #include "core/cpu.h"
 #include "core/frame.h"
 #include "core/pool.h"
-#include "resolve/params.h"
+#include "resolve/history.h"
 
 // One shot's state. One thread at a time calls it; it spreads its own work over the pool.
 typedef struct Resolver Resolver;
@@ -18,3 +18,9 @@ void resolver_destroy(Resolver *resolver);
 // of the frame that was pushed resolve_lookahead() calls earlier. To get the last of those, push
 // NULL. `output` is NULL where there is no such frame yet, or its picture is not wanted.
 bool resolver_push(Resolver *resolver, const Frame *frame, Resolved *output, Error *error);
+
+// In history mode, what the last push left. Valid until the next.
+const History *resolver_history(const Resolver *resolver);
+// The next push continues from `history`, which must be of the parameters' scale. The caller gets
+// the resolver's own in return, to free.
+void resolver_swap_history(Resolver *resolver, History *history);

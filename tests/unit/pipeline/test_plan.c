@@ -54,7 +54,7 @@ static void assert_reach(const char *held, const char *frames, const char *cuts,
 static void assert_plan(const char *held, const char *frames, const char *cuts, int preroll,
                         const char *wanted)
 {
-    assert_reach(held, frames, cuts, (Reach){preroll, 0}, GAPS_FAIL, wanted);
+    assert_reach(held, frames, cuts, (Reach){.before = preroll}, GAPS_FAIL, wanted);
 }
 
 static void preroll_reaches_back_as_far_as_it_may(void **state)
@@ -89,7 +89,7 @@ static void a_needed_frame_must_exist(void **state)
 static void a_radius_reaches_both_ways_up_to_a_cut(void **state)
 {
     (void)state;
-    const Reach radius = {2, 2};
+    const Reach radius = {.before = 2, .after = 2};
     assert_reach("1-3", "", "", radius, GAPS_FAIL, "|1* 2* 3*");
     assert_reach("1-9", "5", "", radius, GAPS_FAIL, "|3 4 5* 6 7");
     assert_reach("1-9", "1,9", "", radius, GAPS_FAIL, "|1* 2 3|7 8 9*");
@@ -97,13 +97,13 @@ static void a_radius_reaches_both_ways_up_to_a_cut(void **state)
     assert_reach("1-9", "2,7", "", radius, GAPS_FAIL, "|1 2* 3 4 5 6 7* 8 9");
     assert_reach("1-9", "5", "5,7", radius, GAPS_FAIL, "|5* 6");
     assert_reach("1-9", "4-5", "5", radius, GAPS_FAIL, "|2 3 4*|5* 6 7");
-    assert_reach("1-9", "5", "", (Reach){0, 3}, GAPS_FAIL, "|5* 6 7 8");
+    assert_reach("1-9", "5", "", (Reach){.after = 3}, GAPS_FAIL, "|5* 6 7 8");
 }
 
 static void a_hole_within_the_radius_needs_a_cut(void **state)
 {
     (void)state;
-    const Reach radius = {2, 2};
+    const Reach radius = {.before = 2, .after = 2};
     assert_reach("1-4,6-9", "3", "", radius, GAPS_FAIL, "in.5.exr is missing");
     assert_reach("1-4,6-9", "7", "", radius, GAPS_FAIL, "in.5.exr is missing");
     assert_reach("1-4,6-9", "2,8", "", radius, GAPS_FAIL, "|1 2* 3 4|6 7 8* 9");
