@@ -30,17 +30,40 @@ add_subdirectory(fuzz)
 
 # Debian's OpenImageIO bindings belong to the system's Python, which need not be first on PATH.
 find_program(TAA_PYTHON python3 HINTS /usr/bin)
-set(pytest ${TAA_PYTHON} -B -m pytest -q -rs -p no:cacheprovider)
-if(TAA_SANITIZE)
-    list(APPEND pytest -m "representative or not renders")
-endif()
-# pytest's last line, if nothing failed and either all tests or all of Blender's were skipped.
-set(skipped "\n[0-9]+ skipped(, [0-9]+ deselected)? in "
-            "blender is not installed\n[0-9]+ passed, [0-9]+ skipped in ")
-file(GLOB e2e_tests CONFIGURE_DEPENDS e2e/test_*.py)
-foreach(script IN LISTS e2e_tests)
-    string(REGEX REPLACE ".*/test_(.*)\\.py" "e2e_\\1" name ${script})
-    add_test(NAME ${name} COMMAND ${pytest} ${script})
+# pytest's last line, if no test was run.
+set(all_skipped "\n[0-9]+ (skipped|deselected)(, [0-9]+ deselected)? in ")
+
+# Runs those tests of a script that the marks select. Further arguments go to add_test().
+function(taa_add_pytest name script marks)
+    add_test(NAME ${name} ${ARGN}
+             COMMAND ${TAA_PYTHON} -B -m pytest -q -rs -p no:cacheprovider -m "${marks}" ${script})
     set_tests_properties(${name} PROPERTIES ENVIRONMENT TAA_BUILD_DIR=${PROJECT_BINARY_DIR}
-                                            SKIP_REGULAR_EXPRESSION "${skipped}")
+                                            SKIP_REGULAR_EXPRESSION "${all_skipped}")
+endfunction()
+
+set(quick_marks "(renders or not renders)") # all
+set(full_marks "full")
+if(TAA_SANITIZE)
+    set(quick_marks "(representative or not renders)")
+    set(full_marks "full and representative")
+endif()
+
+# Tests marked `full` are a second tier, which `ctest -C Full` adds to the first.
+file(GLOB e2e_tests CONFIGURE_DEPENDS e2e/test_*.py)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${e2e_tests})
+foreach(script IN LISTS e2e_tests)
+    string(REGEX REPLACE ".*/test_(.*)\\.py" "\\1" name ${script})
+    file(READ ${script} text)
+    if(NOT text MATCHES "mark\\.full")
+        taa_add_pytest(e2e_${name} ${script} "${quick_marks}")
+        continue()
+    endif()
+    if(NOT text MATCHES "\npytestmark = [^\n]*mark\\.full")
+        taa_add_pytest(e2e_${name} ${script} "${quick_marks} and not full")
+    endif()
+    if(NOT TAA_SANITIZE OR text MATCHES "representative")
+        taa_add_pytest(full_${name} ${script} "${full_marks}" CONFIGURATIONS Full)
+        # They are the longest, so they start first.
+        set_tests_properties(full_${name} PROPERTIES COST 100)
+    endif()
 endforeach()

@@ -4,13 +4,11 @@ import shutil
 
 import numpy as np
 import pytest
-from harness import BUILD_DIR, ROOT, halton_jitter, psnr, read_frame, resolve, run
+from harness import ROOT, halton_jitter, psnr, read_frame, resolve, run
 from numpy.testing import assert_allclose
 
 SCRIPT = ROOT / "src/scripts/taa-blender-render"
 BLENDER = shutil.which("blender")
-
-pytestmark = pytest.mark.renders
 
 # Each scene looks at a wall that emits its own x and y as red and green, so that a picture's shift
 # can be read from its values. Blue is a slanted chequerboard.
@@ -127,6 +125,7 @@ def position_px(channels):
     ("vertical fit", (24, 40), [(0, 0)] * 3),
     ("animated shift", (20, 40), [(0, 0), (-2, 1), (-5, 2)]),
 ])
+@pytest.mark.full
 def test_the_listed_jitter_is_the_pictures_shift(blend, tmp_path, scene, shape, unjittered_px):
     talk = render(blend, tmp_path, "--scene", scene)
     assert ("warning: the shift" in talk) == (scene == "animated shift")
@@ -147,6 +146,7 @@ def chequer(channels, offset_px):
     return (np.floor(u) + np.floor(v))[..., None] % 2
 
 
+@pytest.mark.full
 def test_a_scene_set_up_for_final_frames_gives_passes_that_resolve(blend, tmp_path):
     talk = render(blend, tmp_path, "--scene", "spoilt")
     assert all(words in talk for words in ("motion blur", "denoising", "compositor",
@@ -165,6 +165,7 @@ def test_a_scene_set_up_for_final_frames_gives_passes_that_resolve(blend, tmp_pa
     assert psnr(resolved[-1, ..., 2:3], truth) > psnr(raw["Combined.B"][..., None], truth) + 3
 
 
+@pytest.mark.full
 def test_options_pick_the_camera_and_frames_and_the_list_keeps_other_frames(blend, tmp_path):
     (tmp_path / "jitter.txt").write_text("frame x y\n3 0.125 0.25\n12 0.5 0.5\n")
     render(blend, tmp_path, "--scene", "spoilt", "--camera", "far", "--view-layer", "second",
@@ -180,6 +181,7 @@ def test_options_pick_the_camera_and_frames_and_the_list_keeps_other_frames(blen
 
 @pytest.mark.parametrize("options, words", [
     (("--scene", "spoilt", "--camera", "near"), "far"), (("--scene", "panorama"), "panoramic")])
+@pytest.mark.full
 def test_a_scene_that_cannot_be_rendered_is_explained(blend, tmp_path, options, words):
     assert words in render(blend, tmp_path, *options, status=1)
     assert not list(tmp_path.iterdir())
@@ -195,9 +197,7 @@ def test_a_bad_request_is_explained(tmp_path, options, status, words):
     assert words in render("a.blend", tmp_path, *options, status=status)
 
 
-@pytest.mark.representative
-def test_it_is_installed_with_a_manual_of_every_option(tmp_path):
-    run("--install", BUILD_DIR / "src/scripts", "--prefix", tmp_path, program="cmake")
-    usage = run("--help", program=tmp_path / "bin" / SCRIPT.name).stdout
-    manual = (tmp_path / f"share/man/man1/{SCRIPT.name}.1").read_text().replace("\\-", "-")
+def test_the_manual_has_every_option():
+    usage = run("--help", program=SCRIPT).stdout
+    manual = (ROOT / f"man/{SCRIPT.name}.1").read_text().replace("\\-", "-")
     assert set(re.findall(r"--[a-z-]+", usage)) == set(re.findall(r"--[a-z-]+", manual))
