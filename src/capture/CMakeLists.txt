@@ -6,7 +6,7 @@ endif()
 
 find_package(PkgConfig QUIET)
 if(PKG_CONFIG_FOUND)
-    pkg_check_modules(CAPTURE_GL QUIET IMPORTED_TARGET epoxy egl)
+    pkg_check_modules(CAPTURE_GL QUIET IMPORTED_TARGET GLOBAL epoxy egl)
     pkg_check_modules(CGLM QUIET cglm)
 endif()
 if(NOT CAPTURE_GL_FOUND OR NOT CGLM_FOUND)
@@ -33,10 +33,4 @@ target_link_libraries(taa-capture PRIVATE taa_capture taa_cli taa_io PkgConfig::
 set_target_properties(taa-capture PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 file(GLOB shaders CONFIGURE_DEPENDS shaders/*.glsl)
-set(embed ${CMAKE_CURRENT_SOURCE_DIR}/shaders/embed.cmake)
-foreach(shader IN LISTS shaders)
-    get_filename_component(name ${shader} NAME)
-    add_custom_command(OUTPUT ${name}.c DEPENDS ${shader} ${embed} VERBATIM
-                       COMMAND ${CMAKE_COMMAND} -DSOURCE=${shader} -DOUTPUT=${name}.c -P ${embed})
-    target_sources(taa-capture PRIVATE ${name}.c)
-endforeach()
+taa_embed(taa-capture ${shaders})
