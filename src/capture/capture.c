@@ -164,7 +164,7 @@ static bool finish_writing(Run *run, Error *error)
     if (!frame_files_wait(run->files, error))
         return false;
     if (run->frame_being_written != NO_FRAME)
-        console_progress(run->console, run->frame_being_written, true, ++run->written_count,
+        console_progress(run->console, run->frame_being_written, "wrote", ++run->written_count,
                          run->frame_count);
     return true;
 }

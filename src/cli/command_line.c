@@ -144,12 +144,19 @@ void command_line_free(CommandLine *line)
     *line = (CommandLine){0};
 }
 
-static bool is_given_again(const CommandLine *line, int index)
+bool command_line_gives(const CommandLine *line, const Option *option)
 {
-    for (int i = index + 1; i < line->given_count; i++)
-        if (line->given[i].option == line->given[index].option)
+    for (int i = 0; i < line->given_count; i++)
+        if (line->given[i].option == option)
             return true;
     return false;
+}
+
+static bool is_given_again(const CommandLine *line, int index)
+{
+    const CommandLine rest = {.given = line->given + index + 1,
+                              .given_count = line->given_count - index - 1};
+    return command_line_gives(&rest, line->given[index].option);
 }
 
 bool command_line_apply(const CommandLine *line, const OptionTable *table, void *settings,
@@ -167,14 +174,18 @@ bool command_line_apply(const CommandLine *line, const OptionTable *table, void 
     return true;
 }
 
+bool command_line_refuse_idle(GivenOption given, Error *error)
+{
+    const Option *option = given.option;
+    const bool negated = option->type->is_negatable && strcmp(given.value, "off") == 0;
+    return error_misuse(error, "--%s%s would do nothing: it acts only with %s",
+                        negated ? "no-" : "", option->name, option->scope->condition);
+}
+
 bool command_line_check_scopes(const CommandLine *line, const void *settings, Error *error)
 {
-    for (int i = 0; i < line->given_count; i++) {
-        const Option *option = line->given[i].option;
-        const bool negated = option->type->is_negatable && strcmp(line->given[i].value, "off") == 0;
-        if (!option_acts(option, settings))
-            return error_misuse(error, "--%s%s would do nothing: it acts only with %s",
-                                negated ? "no-" : "", option->name, option->scope->condition);
-    }
+    for (int i = 0; i < line->given_count; i++)
+        if (!option_acts(line->given[i].option, settings))
+            return command_line_refuse_idle(line->given[i], error);
     return true;
 }

@@ -22,6 +22,8 @@ bool command_line_read(CommandLine *line, const OptionTable *table, int argc, ch
                        Error *error);
 void command_line_free(CommandLine *line);
 
+bool command_line_gives(const CommandLine *line, const Option *option);
+
 // Applies presets first, so that explicit options win in any order. Of an option given twice, the
 // last counts.
 bool command_line_apply(const CommandLine *line, const OptionTable *table, void *settings,
@@ -29,3 +31,5 @@ bool command_line_apply(const CommandLine *line, const OptionTable *table, void 
 
 // Fails if an option was given that does nothing with these settings.
 bool command_line_check_scopes(const CommandLine *line, const void *settings, Error *error);
+// Is false, with the message for an option outside its scope.
+bool command_line_refuse_idle(GivenOption given, Error *error);

@@ -71,15 +71,15 @@ static void draw_bar(Console *console, int done, int total)
     console->drawn_seconds = now;
 }
 
-void console_progress(Console *console, int frame, bool written, int done, int total)
+void console_progress(Console *console, int frame, const char *deed, int done, int total)
 {
     if (console->quiet)
         return;
     if (console->draws_bar)
         draw_bar(console, done, total);
     else
-        fprintf(console->out, "Progress: %d%% (%d of %d, %s %d)\n", share_of(100, done, total),
-                done, total, written ? "wrote frame" : "pre-roll frame", frame);
+        fprintf(console->out, "Progress: %d%% (%d of %d, %s frame %d)\n",
+                share_of(100, done, total), done, total, deed, frame);
     fflush(console->out);
 }
 

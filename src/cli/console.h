@@ -23,8 +23,8 @@ Console console_open(const char *program, FILE *out);
 
 // Starts the clock.
 void console_start(Console *console);
-// `done` rises to `total`. A frame that is not `written` is one of pre-roll.
-void console_progress(Console *console, int frame, bool written, int done, int total);
+// `done` rises to `total`. `deed` stands before the word "frame", as in "wrote".
+void console_progress(Console *console, int frame, const char *deed, int done, int total);
 
 void console_note(Console *console, const char *text);
 void console_warn(Console *console, const char *text);

@@ -76,7 +76,7 @@ static void print_presets(const Option *option, FILE *out)
 {
     fprintf(out, "\nWhat each --%s stands for:\n", option->name);
     for (const Preset *preset = option->presets; preset->name; preset++)
-        help_print_entry(preset->name, preset->options, out);
+        help_print_entry(preset->name, *preset->options ? preset->options : "no options", out);
 }
 
 bool help_print(const OptionTable *table, const void *defaults, FILE *out, Error *error)

@@ -8,7 +8,8 @@
 
 static bool acts_in_inspection(const Option *option)
 {
-    static const char *const others[] = {"inspect", "frames", "threads", "cpu", "quiet"};
+    static const char *const others[] = {"inspect", "settings", "frames",
+                                         "threads", "cpu",      "quiet"};
     for (int i = 0; i < COUNT_OF(others); i++)
         if (strcmp(option->name, others[i]) == 0)
             return true;

@@ -3,9 +3,12 @@
 #include "cli/input_advice.h"
 #include "cli/inspect.h"
 #include "cli/program.h"
-#include "cli/resolve_options.h"
+#include "cli/results.h"
+#include "io/atomic_file.h"
 
 #include <stdlib.h>
+#include <string.h>
+#include <strings.h>
 
 #define PROGRAM "taa-resolve"
 #define USAGE PROGRAM " [options] INPUT -o OUTPUT"
@@ -20,7 +23,7 @@ static bool print_help(Error *error)
           "  " PROGRAM " render/shot.%04d.exr -o resolved/shot.%04d.exr\n"
           "  " PROGRAM " --inspect render/shot.%04d.exr\n",
           stdout);
-    const Settings defaults = {.job = job_defaults()};
+    const Settings defaults = settings_defaults();
     if (!help_print(&resolve_options, &defaults, stdout, error) ||
         !advice_print_sources(stdout, error))
         return false;
@@ -49,11 +52,44 @@ static bool check_input(const CommandLine *line, Error *error)
     return true;
 }
 
-static bool check_output(const Job *job, Error *error)
+// So that a slip cannot put text in the place of a frame.
+static bool check_side_files(const Settings *settings, Error *error)
 {
-    if (!job->output)
-        return error_misuse(error, "no output was given; add one, such as -o out.%%04d.exr");
+    const char *report = settings->batch.report, *saved = settings->save_settings;
+    const char *extension = report ? strrchr(report, '.') : ".html";
+    if (!extension || (strcasecmp(extension, ".html") != 0 && strcasecmp(extension, ".htm") != 0))
+        return error_misuse(error, "--report %s is to be a web page; end it in .html", report);
+    ImageFormat format;
+    if (saved && image_format_of_path(saved, &format))
+        return error_misuse(error, "--save-settings %s is to be a text file; end it in .txt",
+                            saved);
+    if (saved && !atomic_file_check(saved, error))
+        return false;
+    if (saved && settings->sweep && !settings->batch.reference)
+        return error_misuse(error, "--save-settings saves a sweep's best; add --reference");
     return true;
+}
+
+static bool makes_pictures(const Settings *settings)
+{
+    const Job *job = &settings->job;
+    return job->output || job->save_history || settings->batch.reference || settings->batch.report;
+}
+
+static bool check_request(const CommandLine *line, const Settings *settings, Error *error)
+{
+    if (settings->inspect)
+        return check_input(line, error) && inspect_check_options(line, error);
+    if (!check_side_files(settings, error))
+        return false;
+    if (settings->job.load_history &&
+        command_line_gives(line, options_find(&resolve_options, "preroll", error)))
+        return error_misuse(error, "--preroll would do nothing: --load-history takes its place");
+    if (settings->save_settings && line->operand_count == 0 && !makes_pictures(settings))
+        return true;
+    return check_input(line, error) &&
+           (makes_pictures(settings) ||
+            error_misuse(error, "no output was given; add one, such as -o out.%%04d.exr"));
 }
 
 static bool check_tier(CpuTier tier, Error *error)
@@ -73,8 +109,9 @@ static void on_started(void *console, int total)
 
 static void on_frame_done(void *console, const JobProgress *progress)
 {
-    console_progress(console, progress->frame, progress->path != NULL, progress->done,
-                     progress->total);
+    const char *deed = progress->path ? "wrote" : "resolved";
+    console_progress(console, progress->frame, progress->is_preroll ? "pre-roll" : deed,
+                     progress->done, progress->total);
 }
 
 static void on_message(void *console, JobMessageKind kind, const char *text)
@@ -90,48 +127,68 @@ static void on_misfit(void *console, const InputParams *used, const InputParams 
     advice_warn_of_misfit(console, used, better);
 }
 
-// Paths stay out of the output, which may travel further than they should.
-static char *record_settings(const Settings *settings, Error *error)
+static bool save_settings(const Combinations *all, int index, const Settings *settings,
+                          Error *error)
 {
-    Settings pathless = *settings;
-    pathless.job.input.jitter.path = "FILE";
-    return options_record(&resolve_options, &pathless, error);
+    return !settings->save_settings || settings->dry_run ||
+           combinations_save(all, index, settings->save_settings, error);
 }
 
-static bool resolve_shot(Settings *settings, const JobListener *listener, Error *error)
+// `scores` is NULL without a reference.
+static bool conclude(const Combinations *all, const Settings *settings, const Scores *scores,
+                     Error *error)
 {
-    char *recorded = record_settings(settings, error);
-    if (!recorded)
+    if ((scores || settings->sweep) && !results_print(all, scores, settings->format, stdout, error))
         return false;
-    Job *job = &settings->job;
-    job->output_params.exposure = job->resolve.exposure;
-    job->settings = recorded;
-    job->version = TAA_VERSION;
-    const bool ok = job_run(job, listener, error);
-    free(recorded);
+    return save_settings(all, scores ? results_best(all, scores) : 0, settings, error) &&
+           (!scores || results_check(all, scores, settings->least_psnr_db, error));
+}
+
+static bool run_jobs(const Combinations *all, const Settings *settings, const JobListener *listener,
+                     Error *error)
+{
+    BatchParams batch = settings->batch;
+    batch.swept_names = all->swept_names;
+    batch.swept_count = all->sweep.axis_count;
+    batch.dry_run = settings->dry_run ? stdout : NULL;
+    Scores *scores = allocate((size_t)all->count, sizeof *scores, error);
+    const bool ok =
+        scores && batch_run(all->jobs, all->count, &batch, listener, scores, error) &&
+        (settings->dry_run || conclude(all, settings, batch.reference ? scores : NULL, error));
+    free(scores);
     return ok;
+}
+
+static bool carry_out(const Combinations *all, const Settings *settings, Console *console,
+                      Error *error)
+{
+    console->quiet = settings->quiet;
+    const JobListener listener = {on_started, on_frame_done, on_message, on_misfit, console};
+    if (settings->inspect)
+        return inspect_run(&all->jobs[0], &listener, console, error);
+    if (!makes_pictures(settings))
+        return resolve_params_check(&all->jobs[0].resolve, error) &&
+               save_settings(all, 0, settings, error);
+    return run_jobs(all, settings, &listener, error);
 }
 
 static bool obey(const CommandLine *line, Console *console, Error *error)
 {
-    Settings settings = {.job = job_defaults()};
+    Settings settings = settings_defaults();
     if (!command_line_apply(line, &resolve_options, &settings, error))
         return false;
     if (settings.help)
         return print_help(error);
     if (settings.version)
         return print_version();
-
-    Job *job = &settings.job;
-    if (!check_input(line, error) ||
-        !(settings.inspect ? inspect_check_options(line, error) : check_output(job, error)) ||
-        !command_line_check_scopes(line, &settings, error) || !check_tier(job->tier, error))
+    if (!check_request(line, &settings, error) || !check_tier(settings.job.tier, error))
         return false;
-    job->input.colour = line->operands[0];
-    console->quiet = settings.quiet;
-    const JobListener listener = {on_started, on_frame_done, on_message, on_misfit, console};
-    return settings.inspect ? inspect_run(job, &listener, console, error)
-                            : resolve_shot(&settings, &listener, error);
+
+    Combinations all;
+    const bool ok = combinations_make(&all, line, &settings, error) &&
+                    carry_out(&all, &settings, console, error);
+    combinations_free(&all);
+    return ok;
 }
 
 int main(int argc, char *argv[])

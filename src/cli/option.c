@@ -46,6 +46,11 @@ bool option_acts(const Option *option, const void *settings)
     return !option->scope || option->scope->holds(settings);
 }
 
+bool option_is_a_setting(const Option *option)
+{
+    return option->shapes_pixels || option->presets;
+}
+
 const Preset *option_find_preset(const Option *option, const char *name)
 {
     for (const Preset *preset = option->presets; preset && preset->name; preset++)

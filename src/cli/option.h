@@ -74,6 +74,9 @@ char *option_format(const Option *option, const void *settings, Error *error);
 // Whether the option does anything with these settings.
 bool option_acts(const Option *option, const void *settings);
 
+// Whether it may be swept, and stand in a settings file.
+bool option_is_a_setting(const Option *option);
+
 // NULL if the option has no such preset.
 const Preset *option_find_preset(const Option *option, const char *name);
 

@@ -83,23 +83,57 @@ char *options_get(const OptionTable *table, const char *name, const void *settin
     return option ? option_format(option, settings, error) : NULL;
 }
 
+#define BLANKS " \t\r\n"
+
+bool options_remain(const char *cursor)
+{
+    return cursor[strspn(cursor, BLANKS)] != '\0';
+}
+
+// Undoes print_word(), in place.
+static char *next_word(char **cursor)
+{
+    char *word = *cursor + strspn(*cursor, BLANKS);
+    char *from = word, *to = word;
+    if (*from == '\'') {
+        for (from++; *from; from++) {
+            if (strncmp(from, "'\\''", 4) == 0)
+                from += 3;
+            else if (*from == '\'')
+                break;
+            *to++ = *from;
+        }
+    } else {
+        to = from += strcspn(from, BLANKS);
+    }
+    *cursor = from + (*from != '\0');
+    *to = '\0';
+    return word;
+}
+
+bool options_next(const OptionTable *table, char **cursor, const Option **option,
+                  const char **value, Error *error)
+{
+    const char *word = next_word(cursor);
+    if (strncmp(word, "--", 2) != 0)
+        return error_misuse(error, "'%s' stands where an option should", word);
+    *option = options_find_spelling(table, word + 2, value, error);
+    if (!*option)
+        return false;
+    if (!*value && options_remain(*cursor))
+        *value = next_word(cursor);
+    return *value || error_misuse(error, "%s needs a value", word);
+}
+
 static bool apply_words(const OptionTable *table, char *line, void *settings, Error *error)
 {
-    static const char blanks[] = " \t\r\n";
-    char *rest = NULL;
-    for (char *word = strtok_r(line, blanks, &rest); word; word = strtok_r(NULL, blanks, &rest)) {
-        if (strncmp(word, "--", 2) != 0)
-            return error_misuse(error, "'%s' stands where an option should", word);
+    while (options_remain(line)) {
+        const Option *option = NULL;
         const char *value = NULL;
-        const Option *option = options_find_spelling(table, word + 2, &value, error);
-        if (!option)
+        if (!options_next(table, &line, &option, &value, error))
             return false;
-        if (!value)
-            value = strtok_r(NULL, blanks, &rest);
-        if (!value)
-            return error_misuse(error, "%s needs a value", word);
         if (option->type->borrows && option->type->borrows(value))
-            return error_misuse(error, "%s can be given only on the command line", word);
+            return error_misuse(error, "--%s can be given only on the command line", option->name);
         if (!options_set(table, option->name, value, settings, error))
             return false;
     }
@@ -119,7 +153,7 @@ bool options_apply(const OptionTable *table, const char *line, void *settings, E
 // Quotes only what a shell would split, so that the rest also passes through $(...).
 static void print_word(const char *word, FILE *out)
 {
-    if (!strpbrk(word, " \t\n")) {
+    if (!strpbrk(word, BLANKS) && *word != '\'') {
         fputs(word, out);
         return;
     }

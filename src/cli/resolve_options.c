@@ -3,6 +3,16 @@
 #include "cli/resolve_types.h"
 #include "cli/sequence_types.h"
 
+#include <math.h>
+
+Settings settings_defaults(void)
+{
+    return (Settings){.job = job_defaults(),
+                      .batch = batch_defaults(),
+                      .least_psnr_db = NAN,
+                      .format = TABLE_AUTO};
+}
+
 // The runs in which options act.
 
 static bool keeps_history(const void *settings)
@@ -34,14 +44,54 @@ static bool has_depth_planes(const void *settings)
     return is_temporal(settings) && (encoding == DEPTH_DEVICE || encoding == DEPTH_REVERSED);
 }
 
+// Saved settings may serve for either format.
+static bool may_write(const Settings *settings, ImageFormat format)
+{
+    return settings->job.output ? output_may_be(settings->job.output, format)
+                                : settings->save_settings != NULL;
+}
+
 static bool writes_exr(const void *settings)
 {
-    return output_may_be(((const Settings *)settings)->job.output, FORMAT_EXR);
+    return may_write(settings, FORMAT_EXR);
 }
 
 static bool writes_png(const void *settings)
 {
-    return output_may_be(((const Settings *)settings)->job.output, FORMAT_PNG);
+    return may_write(settings, FORMAT_PNG);
+}
+
+static bool is_scored(const void *settings)
+{
+    return ((const Settings *)settings)->batch.reference != NULL;
+}
+
+// Scores are those of the EXR that is written, or that would be.
+static bool has_pixel_type(const void *settings)
+{
+    return writes_exr(settings) || (is_scored(settings) && !writes_png(settings));
+}
+
+static bool is_swept(const void *settings)
+{
+    return ((const Settings *)settings)->sweep != NULL;
+}
+
+static bool prints_table(const void *settings)
+{
+    return is_scored(settings) || is_swept(settings);
+}
+
+static bool keeps_one_history(const void *settings)
+{
+    return keeps_history(settings) && !is_swept(settings);
+}
+
+// Scores and reports need every frame.
+static bool only_writes(const void *settings)
+{
+    const Settings *own = settings;
+    return own->job.output && !is_scored(settings) && !own->batch.report;
 }
 
 static bool is_temporal_in_exr(const void *settings)
@@ -60,6 +110,13 @@ static const OptionScope with_exr = {writes_exr, "EXR output"};
 static const OptionScope with_temporal_exr = {is_temporal_in_exr,
                                               "--mode history or offline, and EXR output"};
 static const OptionScope with_png = {writes_png, "PNG output"};
+static const OptionScope with_pixel_type = {has_pixel_type, "EXR output"};
+static const OptionScope with_reference = {is_scored, "--reference"};
+static const OptionScope with_sweep = {is_swept, "--sweep"};
+static const OptionScope with_table = {prints_table, "--reference or --sweep"};
+static const OptionScope with_one_history = {keeps_one_history, "--mode history, and no --sweep"};
+static const OptionScope with_only_output = {only_writes,
+                                             "--output, and neither --reference nor --report"};
 
 // The textbook resolves, which have none of the later refinements whatever the defaults are.
 #define TEXTBOOK                                                                                   \
@@ -67,6 +124,7 @@ static const OptionScope with_png = {writes_png, "PNG output"};
     "--blend 0.1 --speed-blend 0 --sharpen 0 --no-fxaa "
 
 static const Preset presets[] = {
+    {"default", ""},
     {"fast", "--history-scale 1 --speed-blend 0.5"},
     {"basic", TEXTBOOK "--dilate none --history-filter bilinear --rectify clamp --neighborhood 5 "
                        "--space rgb --hdr none"},
@@ -286,7 +344,7 @@ static const Option options[] = {
      SHAPES_PIXELS, .scope = &with_exr,
      .help = "Of EXR output. pxr24, b44 and b44a lose precision."},
     {.name = "pixel-type", CHOICE(job.output_params.pixel_type, pixel_type_names),
-     SHAPES_PIXELS, .scope = &with_exr,
+     SHAPES_PIXELS, .scope = &with_pixel_type,
      .help = "Of EXR output; same is the input's."},
     {.name = "copy-layers", SWITCH(job.copies_layers), SHAPES_PIXELS, .scope = &with_exr,
      .help = "Copy the input's other channels and parts to the output, untouched."},
@@ -301,6 +359,39 @@ static const Option options[] = {
     {.name = "tone-map", CHOICE(job.output_params.tone_map, tone_map_names),
      SHAPES_PIXELS, .scope = &with_png,
      .help = "Of PNG output. Without one, whatever is brighter than 1 clips."},
+
+    {.group = "Scores, sweeps and settings",
+     .name = "reference", TEXT(batch.reference, "PATTERN"),
+     .help = "Score the result against these EXR frames, or against one file. The output is then "
+             "optional."},
+    {.name = "score-from", TYPED(option_frame, int, batch.first_scored), .scope = &with_reference,
+     .help = "Leave earlier frames out of the scores."},
+    {.name = "min-psnr", FLOAT(least_psnr_db, 0, 120), .scope = &with_reference,
+     .help = "Exit with 1 if any result has fewer decibels."},
+    {.name = "sweep", TEXT(sweep, "NAME=VALUES"),
+     .help = "Run with each value of an option: v1,v2,... or from:to:step. Repeat it for every "
+             "combination. {NAME} in the output stands for the value."},
+    {.name = "sweep-memory", INT(batch.memory_mib, 1, 1 << 24), .scope = &with_sweep,
+     .placeholder = "MIB",
+     .help = "Combinations share one reading of the input as far as they fit in this."},
+    {.name = "format", CHOICE(format, NAMES("table", "csv", "json")), .scope = &with_table,
+     .help = "Of the results. Without it, a terminal gets a table and anything else CSV."},
+    {.name = "report", TEXT(batch.report, "FILE"),
+     .help = "Write one HTML page with the scores, charts and a picture viewer."},
+    {.name = "settings", TEXT(settings_file, "FILE"),
+     .help = "Start from the settings in a text file or an output EXR. Explicit options win."},
+    {.name = "save-settings", TEXT(save_settings, "FILE"),
+     .help = "Write the settings, or a sweep's best, to a text file. It needs no input."},
+
+    {.group = "On a farm",
+     .name = "skip-existing", SWITCH(job.skips_existing), .scope = &with_only_output,
+     .help = "Keep the frames that an earlier run with these settings has finished."},
+    {.name = "save-history", TEXT(job.save_history, "FILE"), .scope = &with_one_history,
+     .help = "Write the history after the last frame to an EXR file."},
+    {.name = "load-history", TEXT(job.load_history, "FILE"), .scope = &with_one_history,
+     .help = "Continue exactly from a saved history, with no pre-roll."},
+    {.name = "dry-run", SWITCH(dry_run),
+     .help = "List what would be read and written, and stop."},
 
     {.group = "Running",
      .name = "threads", .short_name = 'j', INT(job.threads, 1, 1024),

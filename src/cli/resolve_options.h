@@ -3,12 +3,20 @@
 #pragma once
 
 #include "cli/options.h"
-#include "pipeline/job.h"
+#include "cli/table.h"
+#include "pipeline/batch.h"
 
 // What the table fills.
 typedef struct {
     Job job;
-    bool inspect, quiet, help, version;
+    BatchParams batch;
+    const char *sweep; // the last one given
+    const char *settings_file, *save_settings;
+    float least_psnr_db; // or NaN
+    TableFormat format;
+    bool inspect, dry_run, quiet, help, version;
 } Settings;
+
+Settings settings_defaults(void);
 
 extern const OptionTable resolve_options;

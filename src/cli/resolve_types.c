@@ -81,6 +81,21 @@ const OptionType option_preroll = {.placeholder = "N",
                                    .print = preroll_print,
                                    .describe = preroll_describe};
 
+static bool frame_parse(const Option *option, const char *text, void *field)
+{
+    (void)option;
+    return parse_int(text, -FRAME_NUMBER_LIMIT, FRAME_NUMBER_LIMIT, field);
+}
+
+static void frame_print(const Option *option, const void *field, FILE *out)
+{
+    if (*(const int *)field != RANGE_START)
+        option_int.print(option, field, out);
+}
+
+const OptionType option_frame = {
+    .placeholder = "FRAME", .parse = frame_parse, .print = frame_print};
+
 static bool factors_parse(const Option *option, const char *text, void *field)
 {
     char x_text[64];

@@ -43,7 +43,7 @@ void image_writer_destroy(ImageWriter *writer)
     free(writer);
 }
 
-static SampleType stored_type(SampleType input_type, const OutputParams *params)
+SampleType image_stored_type(SampleType input_type, const OutputParams *params)
 {
     const bool is_half = params->pixel_type == PIXEL_TYPE_SAME
                              ? input_type == SAMPLE_HALF
@@ -59,14 +59,14 @@ static int list_channels(const Job *job, int layer_count, ExrOutputChannel *chan
     for (int c = 0; c < metadata_channel_count(metadata); c++)
         channels[count++] = (ExrOutputChannel){
             .name = colour_channel_names[c],
-            .type = stored_type(metadata->colour_type, job->params),
+            .type = image_stored_type(metadata->colour_type, job->params),
             .plane = &job->picture->colour.channel[c],
         };
     for (int i = 0; i < layer_count; i++)
         for (int c = 0; c < metadata->layers[i].channel_count; c++)
             channels[count++] = (ExrOutputChannel){
                 .name = metadata->layers[i].names[c],
-                .type = stored_type(metadata->layers[i].types[c], job->params),
+                .type = image_stored_type(metadata->layers[i].types[c], job->params),
                 .plane = &job->picture->layers.images[i].channel[c],
             };
     for (int i = 0; i < job->extras.plane_count; i++)

@@ -15,6 +15,9 @@ ImageWriter *image_writer_create(Pool *pool, CpuTier tier, Error *error);
 // NULL is allowed.
 void image_writer_destroy(ImageWriter *writer);
 
+// What an EXR stores colour of this type as.
+SampleType image_stored_type(SampleType input_type, const OutputParams *params);
+
 // Writes R, G and B, and A if the metadata has alpha. An EXR gets the metadata's attributes; a PNG
 // shows the display window. The image's margins need not be extended. An error names the path.
 bool image_writer_write(ImageWriter *writer, const char *path, const Image *image,

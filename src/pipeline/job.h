@@ -1,4 +1,4 @@
-// One run: which frames to read, how to resolve them, and where to write them.
+// One result: which frames to read, how to resolve them, and where to write them.
 #pragma once
 
 #include "core/cpu.h"
@@ -6,18 +6,27 @@
 #include "pipeline/listener.h"
 #include "resolve/params.h"
 
+#define SETTINGS_ATTRIBUTE "taaResolve/settings"
+#define VERSION_ATTRIBUTE "taaResolve/version"
+
 // Plain data. The strings are borrowed.
 typedef struct {
     InputParams input;  // its `frames` are those to write
-    const char *output; // a pattern (pattern.h)
+    const char *output; // a pattern (pattern.h); NULL writes no frames
     int preroll;        // or PREROLL_ALL; more is slower, and nearer to a whole run
     ResolveParams resolve;
     OutputParams output_params; // its format is ignored: the output's extension decides
     bool copies_layers;         // the colour file's other channels go to the output untouched
     CpuTier tier;               // the CPU must support it
     int threads;                // at least 1
-    const char *settings;       // for the attribute taaResolve/settings; NULL leaves it out
-    const char *version;        // for the attribute taaResolve/version; likewise
+    const char *settings;       // for SETTINGS_ATTRIBUTE; NULL leaves it out
+    const char *version;        // for VERSION_ATTRIBUTE; likewise
+
+    bool skips_existing;                     // see resume.h
+    const char *load_history, *save_history; // see continuation.h; only for a job that runs alone
+
+    int input_variant;               // jobs of a batch with the same number have the same `input`
+    const char *const *swept_values; // one for each of the batch's swept names
 } Job;
 
 // Everything but the patterns and the settings, with this machine's best tier and all its cores.
@@ -26,6 +35,4 @@ Job job_defaults(void);
 // How many frames to read, and to write, at once: one in use, and the rest on the move.
 int job_buffer_count(const Job *job);
 
-// Misuse and missing frames are found before any work. After a failure at one frame, every
-// earlier frame is written whole, and no partial file is left.
-bool job_run(const Job *job, const JobListener *listener, Error *error);
+Reach job_reach(const Job *job);

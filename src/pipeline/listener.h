@@ -5,8 +5,9 @@
 
 typedef struct {
     int frame;
-    const char *path; // the file that is now whole; NULL for a frame of pre-roll
-    int done, total;  // frames resolved, pre-roll included; `done` rises by one to `total`
+    const char *path; // the file that is now whole; NULL if none was written
+    bool is_preroll;
+    int done, total; // frames resolved, over all jobs; `done` rises by one to `total`
 } JobProgress;
 
 typedef enum { JOB_NOTE, JOB_WARNING } JobMessageKind;

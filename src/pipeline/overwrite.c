@@ -1,5 +1,7 @@
 #include "pipeline/overwrite.h"
 
+#include <limits.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -104,4 +106,62 @@ bool overwrite_check(const Sequence *input, const Pattern *output, const Plan *p
     }
     free(inputs);
     return safe;
+}
+
+// One spelling for all the ways to name a file that need not exist yet, for free().
+static char *canonical_name(const Path *path)
+{
+    const Path direct = without_detours(path->text);
+    Path folder = direct;
+    char real[PATH_MAX] = "", name[PATH_MAX + PATH_CAPACITY + 1];
+    int length = 0;
+    do {
+        length = path_folder_length(folder.text);
+        folder.text[length] = '\0';
+        if (realpath(length > 0 ? folder.text : ".", real))
+            break;
+        folder.text[max_int(length - 1, 0)] = '\0';
+    } while (length > 0);
+    snprintf(name, sizeof name, "%s/%s", real, direct.text + length);
+    return strdup(name);
+}
+
+bool output_names_add(OutputNames *names, const Pattern *output, const Plan *plan, Error *error)
+{
+    char **grown = realloc(names->names, (names->count + (size_t)plan->step_count) * sizeof *grown);
+    if (!grown)
+        return error_fail(error, "out of memory");
+    names->names = grown;
+    for (int i = 0; i < plan->step_count; i++) {
+        if (!plan->steps[i].written)
+            continue;
+        const Path path = pattern_path(output, plan->steps[i].frame);
+        grown[names->count] = canonical_name(&path);
+        if (!grown[names->count++])
+            return error_fail(error, "out of memory");
+    }
+    return true;
+}
+
+static int compare_names(const void *a, const void *b)
+{
+    return strcmp(*(char *const *)a, *(char *const *)b);
+}
+
+const char *output_names_find_twice(OutputNames *names)
+{
+    if (names->count > 1)
+        qsort(names->names, names->count, sizeof *names->names, compare_names);
+    for (size_t i = 1; i < names->count; i++)
+        if (strcmp(names->names[i - 1], names->names[i]) == 0)
+            return names->names[i];
+    return NULL;
+}
+
+void output_names_free(OutputNames *names)
+{
+    for (size_t i = 0; i < names->count; i++)
+        free(names->names[i]);
+    free(names->names);
+    *names = (OutputNames){0};
 }

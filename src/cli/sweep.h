@@ -1,0 +1,37 @@
+// The values that --sweep names, and their combinations. Nothing here has state.
+#pragma once
+
+#include "cli/command_line.h"
+
+enum { MOST_AXES = 10, MOST_COMBINATIONS = 1024 };
+
+typedef struct {
+    char *label; // as typed
+    char *text;  // as the option takes it
+} SweptValue;
+
+typedef struct {
+    const Option *option;
+    SweptValue *values;
+    int count;
+} Axis;
+
+// A zeroed Sweep has one combination, in which nothing is swept. It owns its values.
+typedef struct {
+    Axis axes[MOST_AXES];
+    int axis_count;
+} Sweep;
+
+// Takes name=v1,v2,... where any value may be from:to:step. Failure is misuse.
+bool sweep_add_axis(Sweep *sweep, const OptionTable *table, const char *text, Error *error);
+void sweep_free(Sweep *sweep);
+
+int sweep_combination_count(const Sweep *sweep);
+
+// Which of an axis's values a combination has. The last axis changes fastest.
+int sweep_value_index(const Sweep *sweep, int combination, int axis);
+const SweptValue *sweep_value(const Sweep *sweep, int combination, int axis);
+
+// The pattern with each {name} replaced by the combination's value, for free(). Braces are
+// ordinary text if nothing is swept.
+char *sweep_fill_pattern(const Sweep *sweep, int combination, const char *pattern, Error *error);

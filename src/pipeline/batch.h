@@ -1,0 +1,26 @@
+// Runs a job, or the many jobs of a sweep, with as few traversals of the input as memory allows.
+#pragma once
+
+#include "measure/score.h"
+#include "pipeline/job.h"
+
+#include <stdio.h>
+
+// Plain data. The strings are borrowed.
+typedef struct {
+    const char *reference; // a pattern, or one file for every frame; NULL scores nothing
+    int first_scored;      // earlier frames only warm up
+    int memory_mib;        // for the jobs that run at once; one always may
+    const char *report;    // the page to write, or NULL
+    FILE *dry_run;         // if not NULL, gets what would be read and written, and nothing runs
+
+    const char *const *swept_names; // the options in which the jobs differ
+    int swept_count;
+} BatchParams;
+
+BatchParams batch_defaults(void);
+
+// The jobs share their tier and thread count. With a reference, fills in one `scores` for each.
+// Misuse and missing frames are found before any work. After a failure no partial file is left.
+bool batch_run(const Job *jobs, int job_count, const BatchParams *params,
+               const JobListener *listener, Scores *scores, Error *error);

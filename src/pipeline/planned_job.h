@@ -1,0 +1,35 @@
+// A job, with all that can be known and checked without reading a frame.
+#pragma once
+
+#include "pipeline/job.h"
+#include "pipeline/reference.h"
+#include "pipeline/resume.h"
+
+// Zeroed is empty and valid.
+typedef struct {
+    const Job *job; // borrowed
+    int index;      // in its batch
+    Shot shot;
+    Reach reach;
+    Pattern output; // if the job has one
+    OutputParams output_params;
+    Continuation continuation;
+    Scorer *scorer; // NULL without a reference
+} PlannedJob;
+
+// Free it even if this fails.
+bool planned_job_open(PlannedJob *planned, const Job *job, int index, const Reference *reference,
+                      const JobListener *listener, Error *error);
+void planned_job_free(PlannedJob *planned);
+
+// Tells the listener of a missing frame that the plan goes round, if there is one.
+void planned_job_report_gap(const PlannedJob *planned, const JobListener *listener);
+
+// If the job asks for it, takes what an earlier run has finished out of the plan.
+bool planned_job_skip_existing(PlannedJob *planned, const JobListener *listener, Error *error);
+
+// Whether one stream of frames can serve both, and leave each its own exact result.
+bool planned_jobs_read_alike(const PlannedJob *a, const PlannedJob *b);
+
+// An estimate of what the job's lane holds, from the header of its first frame.
+bool planned_job_memory(const PlannedJob *planned, size_t *bytes, Error *error);

@@ -1,0 +1,9 @@
+// What a resolve takes, for callers that run several at once.
+#pragma once
+
+#include "core/frame.h"
+#include "resolve/params.h"
+
+// An estimate from above, for a resolver and one output, with frames of this size that have every
+// extra and this many further colour layers.
+size_t resolve_memory_bytes(const ResolveParams *params, Window window, int layer_count);
