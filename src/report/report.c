@@ -101,7 +101,7 @@ void report_destroy(Report *report)
 {
     if (!report)
         return;
-    for (int i = 0; i < report->result_count; i++)
+    for (int i = 0; report->results && i < report->result_count; i++)
         free(report->results[i].text);
     gallery_free(&report->gallery);
     free(report->run.text);

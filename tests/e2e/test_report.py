@@ -18,7 +18,8 @@ HOSTILE = "a</script><img src=x onerror=alert(1)><!--\"'&amp;é\udcff"
 def shot(tmp_path_factory):
     folder = tmp_path_factory.mktemp("shot")
     truth = [Frame(dict(zip("RGBA", np.moveaxis(SCENE.truth(time), -1, 0)))) for time in range(4)]
-    return write_shot(folder / "in.%d.exr", SCENE.frames(4)), write_shot(folder / "ref.%d.exr", truth)
+    return (write_shot(folder / "in.%d.exr", SCENE.frames(4)),
+            write_shot(folder / "ref.%d.exr", truth))
 
 
 @pytest.fixture(scope="module")
@@ -61,7 +62,8 @@ class Page:
 
     def texts(self, selector):
         return self.driver.execute_script(
-            "return [...document.querySelectorAll(arguments[0])].map((n) => n.textContent)", selector)
+            "return [...document.querySelectorAll(arguments[0])].map((n) => n.textContent)",
+            selector)
 
     def column(self, title):
         return self.texts(f"td:nth-child({self.texts('th').index(title) + 1})")
@@ -158,6 +160,17 @@ def test_zoom_shows_square_pixels_and_pans(page):
     assert np.array_equal(zoomed[zoomed[:, 3] > 0], actual.repeat(4, 0))
     page.press("\ue014")  # the right arrow
     assert np.array_equal(page.row_of_pixels()[:, 3], np.roll(zoomed[:, 3], -64))
+
+
+@pytest.mark.full
+def test_dragging_wipes_on_the_line_and_pans_elsewhere(page):
+    from selenium.webdriver import ActionChains
+    page.press("1")
+    before = page.row_of_pixels()
+    ActionChains(page.driver).drag_and_drop_by_offset(page.one("#wipe"), 200, 0).perform()
+    assert int(page.one("#wipe").get_attribute("aria-valuenow")) > 60
+    ActionChains(page.driver).drag_and_drop_by_offset(page.one("#stage"), 10, 0).perform()
+    assert np.array_equal(page.row_of_pixels()[:, 3], np.roll(before[:, 3], 10))
 
 
 @pytest.mark.full

@@ -40,8 +40,9 @@ def printed_scores(source, reference, *options):
 
 def ssim(pictures, truth):
     """In the textbook's form, with a covariance."""
-    x, y = (sliding_window_view(displayed(frames)[..., :3] @ [0.2126, 0.7152, 0.0722], (8, 8),
-                                (1, 2))[:, ::4, ::4].reshape(-1, 64) for frames in (pictures, truth))
+    lumas = (displayed(frames) @ [0.2126, 0.7152, 0.0722] for frames in (pictures, truth))
+    x, y = (sliding_window_view(luma, (8, 8), (1, 2))[:, ::4, ::4].reshape(-1, 64)
+            for luma in lumas)
     mean_x, mean_y = x.mean(1), y.mean(1)
     covariance = (x * y).mean(1) - mean_x * mean_y
     return np.mean((2 * mean_x * mean_y + 0.01 ** 2) * (2 * covariance + 0.03 ** 2) /

@@ -1,6 +1,14 @@
 // Line charts. A series is { points, chosen }, and a point is { x, y, hint, result }.
 
-const CHART = { height: 230, left: 54, right: 28, top: 14, bottom: 28, mostDots: 64, mostLines: 100 };
+const CHART = {
+  height: 230,
+  left: 54,
+  right: 28,
+  top: 14,
+  bottom: 28,
+  mostDots: 64,
+  mostLines: 100,
+};
 
 // About `count` round numbers, from at or below `least` to at or above `most`.
 function roundTicks(least, most, count, leastStep) {
@@ -10,12 +18,17 @@ function roundTicks(least, most, count, leastStep) {
   const first = Math.floor(least / step);
   const length = Math.max(Math.ceil(most / step) - first, 1) + 1;
   const digits = Math.max(0, -Math.floor(Math.log10(step) + 1e-9));
-  return Array.from({ length }, (_, i) => (first + i) * step)
-    .map((at) => ({ at, text: at.toFixed(digits) }));
+  return Array.from({ length }, (_, i) => (first + i) * step).map((at) => ({
+    at,
+    text: at.toFixed(digits),
+  }));
 }
 
 function extent(values) {
-  return values.reduce(([a, b], value) => [Math.min(a, value), Math.max(b, value)], [Infinity, -Infinity]);
+  return values.reduce(
+    ([a, b], value) => [Math.min(a, value), Math.max(b, value)],
+    [Infinity, -Infinity],
+  );
 }
 
 function linearScale([least, most], from, to) {
@@ -27,14 +40,24 @@ function drawSeries({ points, chosen }, toX, toY) {
   const group = svg("g", { class: chosen ? "series chosen" : "series" }, line);
   const isOneResult = points.every((point) => point.result === points[0].result);
   if (isOneResult) {
-    fill(line, { onclick: () => choice.set(points[0].result) }, [svg("title", {}, points[0].result.label)]);
+    fill(line, { onclick: () => choice.set(points[0].result) }, [
+      svg("title", {}, points[0].result.label),
+    ]);
     if (points.length > CHART.mostDots || (!chosen && points.length > 1)) return group;
   }
   const isMarked = (point) => !isOneResult && point.result === choice.result;
-  const dots = points.map((point) => svg(
-    "circle",
-    { cx: toX(point.x), cy: toY(point.y), r: isMarked(point) ? 6 : 3.5, onclick: () => choice.set(point.result) },
-    svg("title", {}, point.hint)));
+  const dots = points.map((point) =>
+    svg(
+      "circle",
+      {
+        cx: toX(point.x),
+        cy: toY(point.y),
+        r: isMarked(point) ? 6 : 3.5,
+        onclick: () => choice.set(point.result),
+      },
+      svg("title", {}, point.hint),
+    ),
+  );
   return fill(group, {}, dots);
 }
 
@@ -63,7 +86,8 @@ function drawChart(plot, allSeries, xTicks) {
   for (const { at, text } of yTicks) {
     plot.append(
       svg("line", { class: "grid", x1: CHART.left, x2: right, y1: toY(at), y2: toY(at) }),
-      svg("text", { x: CHART.left - 8, y: toY(at) + 4, "text-anchor": "end" }, text));
+      svg("text", { x: CHART.left - 8, y: toY(at) + 4, "text-anchor": "end" }, text),
+    );
   }
   plot.append(...drawXLabels(xTicks, toX), ...series.map((one) => drawSeries(one, toX, toY)));
 }
@@ -84,11 +108,16 @@ function drawFrameChart(figure) {
   const best = [...results].sort((a, b) => merit(b) - merit(a) || 0).slice(0, CHART.mostLines);
   const series = [...new Set([...best, choice.result])].map((result) => ({
     chosen: result === choice.result,
-    points: (result.byFrame ?? []).map((row) => chartPoint(figure, result, row, row[0], `, frame ${row[0]}`)),
+    points: (result.byFrame ?? []).map((row) =>
+      chartPoint(figure, result, row, row[0], `, frame ${row[0]}`),
+    ),
   }));
   const limit = best.length < results.length ? `, for the best ${best.length}` : "";
   const plot = addPlot(byId("frame-chart"), `${figure.title} against frame${limit}`);
-  drawChart(plot, series, roundTicks(...extent(run.frames), 16, 1));
+  const [first, last] = extent(run.frames);
+  const between = roundTicks(first, last, 16, 1).filter(({ at }) => at > first && at < last);
+  const tick = (at) => ({ at, text: String(at) });
+  drawChart(plot, series, [tick(first), ...between, tick(last)]);
 }
 
 // One line for each combination of the other options.
@@ -99,13 +128,19 @@ function drawValueChart(plot, figure, index) {
   for (const result of results) {
     const others = JSON.stringify(result.values.filter((_, i) => i !== index));
     if (!lines.has(others)) lines.set(others, []);
-    lines.get(others).push(chartPoint(figure, result, result.total, place(result.values[index]), ""));
+    lines
+      .get(others)
+      .push(chartPoint(figure, result, result.total, place(result.values[index]), ""));
   }
   const series = [...lines.values()].map((points) => ({
     points: points.sort((a, b) => a.x - b.x),
     chosen: points.some((point) => point.result === choice.result),
   }));
-  drawChart(plot, series, values.map((text) => ({ at: place(text), text })).sort((a, b) => a.at - b.at));
+  drawChart(
+    plot,
+    series,
+    values.map((text) => ({ at: place(text), text })).sort((a, b) => a.at - b.at),
+  );
 }
 
 function drawCharts() {
@@ -115,7 +150,9 @@ function drawCharts() {
   byId("frame-chart").replaceChildren();
   byId("value-charts").replaceChildren();
   // All are placed before any is drawn, since they share the width.
-  const plots = run.swept.map((name) => addPlot(byId("value-charts"), `${figure.title} against ${name}`));
+  const plots = run.swept.map((name) =>
+    addPlot(byId("value-charts"), `${figure.title} against ${name}`),
+  );
   drawFrameChart(figure);
   plots.forEach((plot, index) => drawValueChart(plot, figure, index));
   scrollTo(scrollX, scrolled);
@@ -124,7 +161,11 @@ function drawCharts() {
 function startCharts() {
   byId("scores").hidden = !figures.length;
   if (!figures.length) return;
-  fill(byId("figure"), { onchange: drawCharts }, figures.map((figure) => new Option(figure.title)));
+  fill(
+    byId("figure"),
+    { onchange: drawCharts },
+    figures.map((figure) => new Option(figure.title)),
+  );
   addEventListener("resize", drawCharts);
   choice.listeners.push(drawCharts);
 }

@@ -29,7 +29,11 @@ const { run, results, gallery } = JSON.parse(byId("data").textContent, decodeByt
 // A row of scores is a frame number followed by these. A higher merit is better.
 const FIGURES = [
   { name: "PSNR", unit: "dB", meaning: "Closeness to the reference. Higher is better." },
-  { name: "Flicker", unit: "dB", meaning: "The error's change between frames. Higher is steadier." },
+  {
+    name: "Flicker",
+    unit: "dB",
+    meaning: "The error's change between frames. Higher is steadier.",
+  },
   { name: "Worst frame", unit: "dB", meaning: "The lowest PSNR of any frame. Higher is better." },
   { name: "SSIM", meaning: "Likeness of local structure. 1 is identical." },
   { name: "Alpha", unit: "dB", meaning: "The PSNR of alpha. Higher is better." },
@@ -39,9 +43,12 @@ const FIGURES = [
   title: figure.unit ? `${figure.name} (${figure.unit})` : figure.name,
   of: (scores) => scores?.[index + 1] ?? null,
   format: (value) => value?.toFixed(figure.unit ? 2 : 4) ?? "–",
-  merit: (value) => (value === null ? -Infinity : figure.ideal ? -Math.abs(value - figure.ideal) : value),
+  merit: (value) =>
+    value === null ? -Infinity : figure.ideal ? -Math.abs(value - figure.ideal) : value,
 }));
-const figures = FIGURES.filter((figure) => results.some((result) => figure.of(result.total) !== null));
+const figures = FIGURES.filter((figure) =>
+  results.some((result) => figure.of(result.total) !== null),
+);
 
 for (const result of results) {
   result.label = run.swept.map((name, i) => `${name}=${result.values[i]}`).join(", ") || "Result";

@@ -22,11 +22,16 @@ function describeRun() {
   byId("table-note").textContent = notes.join(" ");
 
   if (crop.width < whole.width || crop.height < whole.height) {
-    byId("crop-note").textContent = `Cropped to the middle ${sizeOf(crop)} of ${sizeOf(whole)} ` +
+    byId("crop-note").textContent =
+      `Cropped to the middle ${sizeOf(crop)} of ${sizeOf(whole)} ` +
       `pixels, to keep the pictures within ${Number((budgetBytes / 2 ** 20).toPrecision(3))} MiB. ` +
       "The scores are of whole frames.";
   }
 }
+
+// Or lines would break inside options, at their hyphens.
+const wholeWords = (text) =>
+  text.split(/( )/).map((word) => (word === " " ? word : html("span", {}, word)));
 
 function describeResult(result) {
   const details = [
@@ -34,8 +39,11 @@ function describeResult(result) {
     [run.swept.length ? `Settings of ${result.label}` : "Settings", result.settings],
     ["Files", result.output],
   ];
-  byId("details").replaceChildren(...details.filter(([, text]) => text)
-    .flatMap(([term, text]) => [html("dt", {}, term), html("dd", {}, text)]));
+  byId("details").replaceChildren(
+    ...details
+      .filter(([, text]) => text)
+      .flatMap(([term, text]) => [html("dt", {}, term), html("dd", {}, ...wholeWords(text))]),
+  );
 }
 
 describeRun();

@@ -24,7 +24,8 @@ function figureColumn(figure) {
 function tableColumns() {
   const columns = run.swept.map(sweptColumn);
   if (!columns.length) {
-    columns.push({ title: "Run", text: (result) => result.label, rank: () => 0, first: "ascending" });
+    const text = (result) => result.output ?? result.label;
+    columns.push({ title: "Result", text, rank: () => 0, first: "ascending" });
   }
   return [...columns, ...figures.map(figureColumn)];
 }
@@ -68,11 +69,16 @@ function startTable() {
   });
   table.tHead.append(html("tr", {}, ...headers));
 
-  choice.listeners.push((chosen) => rows.forEach((row, result) => {
-    row.setAttribute("aria-current", result === chosen);
-    row.tabIndex = result === chosen ? 0 : -1;
-  }));
-  const first = Math.max(columns.findIndex((column) => column.kind === "figure"), 0);
+  choice.listeners.push((chosen) =>
+    rows.forEach((row, result) => {
+      row.setAttribute("aria-current", result === chosen);
+      row.tabIndex = result === chosen ? 0 : -1;
+    }),
+  );
+  const first = Math.max(
+    columns.findIndex((column) => column.kind === "figure"),
+    0,
+  );
   sortBy(columns[first], headers[first]);
   return order[0];
 }
