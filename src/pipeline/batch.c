@@ -120,7 +120,7 @@ static bool conclude_job(const Batch *batch, int index, Report *report, Error *e
     PlannedJob *job = &batch->jobs[index];
     const bool ok = !report || batch_report_add(report, job, error);
     if (job->scorer)
-        batch->scores[index] = scorer_total(job->scorer);
+        batch->scores[index] = planned_job_scores(job);
     planned_job_free(job);
     return ok;
 }
