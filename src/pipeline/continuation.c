@@ -113,13 +113,22 @@ static bool check_jitter(const char *path, const SavedHistory *saved, const Shot
                       path, saved->number);
 }
 
+static bool check_whole(const char *path, Error *error)
+{
+    Metadata header = {0};
+    const bool is_whole = exr_file_is_whole(path, &header);
+    metadata_free(&header);
+    return is_whole ||
+           error_fail(error, "%s is not whole; save it again, or use --preroll all", path);
+}
+
 static bool check_load(Continuation *continuation, const Shot *shot, const JobListener *listener,
                        Error *error)
 {
     const char *path = continuation->load_path.text;
     SavedHistory saved;
-    const bool ok =
-        history_file_read_header(path, &saved, error) && check_jitter(path, &saved, shot, error);
+    const bool ok = history_file_read_header(path, &saved, error) && check_whole(path, error) &&
+                    check_jitter(path, &saved, shot, error);
     if (ok && !settings_agree(saved.settings, continuation->settings))
         listener_say(listener, JOB_WARNING,
                      "%s was saved with other settings, so the frames may differ from a whole "
@@ -170,14 +179,12 @@ bool continuation_check(Continuation *continuation, const Shot *shot, const Patt
 bool continuation_is_saved(const Continuation *continuation)
 {
     const char *path = continuation->save_path.text;
-    Metadata header = {0};
     SavedHistory saved = {0};
     Error unused;
-    const bool is_saved = exr_file_is_whole(path, &header) &&
+    const bool is_saved = check_whole(path, &unused) &&
                           history_file_read_header(path, &saved, &unused) &&
                           saved.number == continuation->saved_frame &&
                           settings_agree(saved.settings, continuation->settings);
-    metadata_free(&header);
     saved_history_free(&saved);
     return is_saved;
 }
