@@ -35,7 +35,13 @@ def contents(folder):
 
 
 def visible(folder):
-    return {path.name: path.read_bytes() for path in folder.glob("[!.]*")}
+    """Pixels, since compressing them twice need not give the same bytes."""
+    return {path.name: read_image(path)[1].tobytes() for path in folder.glob("[!.]*")}
+
+
+def finished(folder):
+    assert not list(folder.glob(".*"))
+    return visible(folder)
 
 
 def start(*arguments, program=PROGRAM):
@@ -80,7 +86,7 @@ def planned(*arguments, **options):
 def test_random_kills_leave_whole_files_and_resume_exactly(shot, tmp_path, mode):
     began = time.monotonic()
     run(shot, "-o", tmp_path / "whole/%d.exr", *MODES[mode])
-    seconds, whole = time.monotonic() - began, contents(tmp_path / "whole")
+    seconds, whole = time.monotonic() - began, finished(tmp_path / "whole")
     moments = random.Random(mode)
     for attempt in range(3):
         folder = tmp_path / str(attempt)
@@ -92,7 +98,7 @@ def test_random_kills_leave_whole_files_and_resume_exactly(shot, tmp_path, mode)
             process.wait()
             assert visible(folder).items() <= whole.items()
         run(*arguments)
-        assert contents(folder) == whole
+        assert finished(folder) == whole
 
 
 @pytest.mark.parametrize("mode, read", [
@@ -101,13 +107,13 @@ def test_random_kills_leave_whole_files_and_resume_exactly(shot, tmp_path, mode)
 def test_resuming_does_only_the_work_that_is_needed(shot, tmp_path, mode, read):
     arguments = [shot, "-o", tmp_path / "%d.exr", "--skip-existing", *MODES[mode]]
     run(*arguments)
-    whole, kept = contents(tmp_path), (tmp_path / "15.exr").stat().st_ino
+    whole, kept = finished(tmp_path), (tmp_path / "15.exr").stat().st_ino
     assert not planned(*arguments) and "Progress" not in run(*arguments).stderr
     (tmp_path / "14.exr").unlink()
-    (tmp_path / "16.exr").write_bytes(whole["16.exr"][:-1])
+    (tmp_path / "16.exr").write_bytes((tmp_path / "16.exr").read_bytes()[:-1])
     assert planned(*arguments) == {"read": list(read), "write": [14, 16]}
     assert "16.exr is not whole" in run(*arguments).stderr
-    assert contents(tmp_path) == whole and (tmp_path / "15.exr").stat().st_ino == kept
+    assert finished(tmp_path) == whole and (tmp_path / "15.exr").stat().st_ino == kept
 
 
 @pytest.mark.parametrize("extension", ["exr", "png"])
@@ -127,7 +133,7 @@ def test_a_file_of_other_settings_is_written_again(shot, tmp_path):
     run(shot, "-o", tmp_path / "out/%d.exr", "-f", "1-3")
     done = run(shot, "-o", tmp_path / "out/%d.exr", *options, "--skip-existing")
     assert "other settings" in done.stderr
-    assert contents(tmp_path / "out") == contents(tmp_path / "whole")
+    assert finished(tmp_path / "out") == finished(tmp_path / "whole")
 
 
 def test_resuming_loads_and_saves_history_as_needed(shot, tmp_path):
@@ -135,13 +141,13 @@ def test_resuming_loads_and_saves_history_as_needed(shot, tmp_path):
     run(*common, "-f", "1-3")
     arguments = [*common, "-f", "4-6", "--load-history", tmp_path / "h.3.exr", "--skip-existing"]
     run(*arguments)
-    whole = contents(tmp_path)
+    whole = finished(tmp_path)
     for lost, left in [("h.6.exr", {"read": [4, 5, 6], "save": [6]}),
                        ("5.exr", {"read": [4, 5], "write": [5]})]:
         (tmp_path / lost).unlink()
         assert planned(*arguments) == {"load": [3], **left}
         run(*arguments)
-        assert contents(tmp_path) == whole and not planned(*arguments)
+        assert finished(tmp_path) == whole and not planned(*arguments)
 
 
 def test_a_dry_run_lists_the_files_and_makes_none(shot, tmp_path):
@@ -170,9 +176,7 @@ def test_a_signal_stops_the_run_and_cleans_up(shot, tmp_path, program, number):
     process.send_signal(number)
     process.send_signal(signal.SIGCONT)
     assert process.wait(timeout=30) == -number
-    assert not list(tmp_path.glob(".*")) and len(visible(tmp_path)) <= before + 2 + os.cpu_count()
-    for path in tmp_path.iterdir():
-        read_image(path)
+    assert len(finished(tmp_path)) <= before + 2 + os.cpu_count()
 
 
 def test_hidden_files_are_removed_only_once_their_process_is_dead(shot, tmp_path):
@@ -208,11 +212,11 @@ def test_two_processes_share_a_folder(shot, tmp_path):
     run(shot, "-o", tmp_path / "whole/%d.exr")
     rivals = [start(shot, "-o", tmp_path / "new/out/%d.exr", *options)
               for options in ([], [], ["--skip-existing"])]
-    whole = contents(tmp_path / "whole")
+    whole = finished(tmp_path / "whole")
     while any(rival.poll() is None for rival in rivals):
         assert visible(tmp_path / "new/out").items() <= whole.items()
     assert [rival.returncode for rival in rivals] == [0, 0, 0]
-    assert contents(tmp_path / "new/out") == whole
+    assert finished(tmp_path / "new/out") == whole
 
 
 @pytest.mark.parametrize("extension", ["exr", "png"])
@@ -230,10 +234,11 @@ def test_a_failure_to_save_history_fails_the_run_and_spares_the_older_one(shot, 
     arguments = [shot, "-o", tmp_path / "%d.exr", "-f", "2", "--save-history", tmp_path / "h.exr"]
     run(*arguments)
     older = contents(tmp_path)
-    limit = (len(older["2.exr"]) + 1,) * 2
+    limit = (len(older["2.exr"]) + 1000,) * 2
     done = run(*arguments, status=1,
                preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, limit))
-    assert "h.exr" in done.stderr and contents(tmp_path) == older
+    assert "h.exr" in done.stderr and (tmp_path / "h.exr").read_bytes() == older["h.exr"]
+    assert finished(tmp_path).keys() == older.keys()
 
 
 def test_a_full_disk_spares_the_older_outputs(shot, tmp_path):

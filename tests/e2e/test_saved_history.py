@@ -4,7 +4,7 @@ import shutil
 import numpy as np
 import OpenImageIO as oiio
 import pytest
-from harness import ROOT, Frame, Scene, psnr, resolve, run, write_frame, write_shot
+from harness import ROOT, Frame, Scene, psnr, read_image, resolve, run, write_frame, write_shot
 
 COUNT = 8
 FIXTURE = ROOT / "testdata" / "history-format-1.exr"
@@ -43,7 +43,7 @@ def frames_with_a_cut():
 
 
 def written(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+    return {path.name: read_image(path)[1].tobytes() for path in folder.iterdir()}
 
 
 @pytest.mark.parametrize("make_frames, last, options", [
