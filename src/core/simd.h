@@ -55,6 +55,25 @@ SIMD_INLINE void v_store(void *floats, VFloat value)
     memcpy(floats, &value, sizeof value);
 }
 
+// A store that goes past the caches, and so need not first read the line that it replaces. That
+// pays only where a vector is a whole line. Other threads see it after v_stream_fence().
+#ifndef SIMD_CAN_STREAM
+SIMD_INLINE void v_stream(float *aligned, VFloat value)
+{
+    v_store(aligned, value);
+}
+
+SIMD_INLINE void v_stream_fence(void)
+{
+}
+#endif
+
+// Kernels walk more planes at once than a CPU can guess at.
+SIMD_INLINE void prefetch(const float *soon_needed)
+{
+    __builtin_prefetch(soon_needed, 0, 2);
+}
+
 SIMD_INLINE int32_t v_lane_int(VInt value, int lane)
 {
     int32_t lanes[LANES];

@@ -9,6 +9,18 @@ typedef float VFloat __attribute__((vector_size(64)));
 typedef int32_t VInt __attribute__((vector_size(64)));
 typedef __mmask16 VMask;
 
+#define SIMD_CAN_STREAM
+
+SIMD_INLINE void v_stream(float *aligned, VFloat value)
+{
+    _mm512_stream_ps(aligned, value);
+}
+
+SIMD_INLINE void v_stream_fence(void)
+{
+    _mm_sfence();
+}
+
 SIMD_INLINE VFloat v_min(VFloat a, VFloat b)
 {
     return _mm512_min_ps(a, b);

@@ -9,7 +9,11 @@
 
 #include "resolve/kernels/history/hdr.h"
 
-enum { MOST_REACH = COLOUR_TEST_RADIUS };
+enum {
+    MOST_REACH = COLOUR_TEST_RADIUS,
+    // Wider tiles repeat less work where they meet, until their rows no longer fit in L2.
+    MOST_TILE_WIDTH = 640,
+};
 
 typedef struct {
     const Plane *memory;
@@ -75,14 +79,14 @@ static Scratch lay_out_scratch(const Plane *memory, const ResolveParams *params)
 }
 
 // The frame's row as rectification sees it: converted into scratch, unless it needs no converting.
-static ColourRow judged_row(const HistoryPass *pass, const Scratch *scratch, int y)
+static ColourRow judged_row(const HistoryPass *pass, const Scratch *scratch, Span span)
 {
     const ResolveParams params = *pass->params;
-    const ColourRow row = colour_row(&pass->frame->colour, y),
-                    converted = scratch->judged[(y + 3) % 3];
+    const ColourRow row = colour_row(&pass->frame->colour, span.y),
+                    converted = scratch->judged[(span.y + 3) % 3];
     if (params.rectify == RECTIFY_NONE || (params.space == SPACE_RGB && params.hdr != HDR_TONEMAP))
         return row;
-    for (int x = -LANES; x <= pass->frame->colour.window.width; x += LANES) {
+    for (int x = span.left - LANES; x <= span.right; x += LANES) {
         VColour colour = colour_load(&row, x);
         if (params.hdr == HDR_TONEMAP)
             colour = tone_map(&params, colour);
@@ -110,40 +114,63 @@ static void extend_row(const HistoryPass *pass, int y)
         resolved_extend_rows(pass->output, y, y + 1);
 }
 
+static void reproject_span(const HistoryPass *pass, const Scratch *scratch, Span span, bool own)
+{
+    const int reach = scratch->reach;
+    const ReprojectedRow *row = &scratch->reprojected[span.y % (reach + 1)];
+    TIERED(reproject_row)(pass, row, span, own);
+    TIERED(resample_row)
+    (pass, pass->previous ? &pass->previous->colour : NULL, row->velocity_px, &row->colour, span);
+    if (reach > 0)
+        TIERED(residual_row)(pass, row, &scratch->residuals[span.y % (2 * reach + 1)], span);
+}
+
+static void blend_span(const HistoryPass *pass, const Scratch *scratch, const ColourRow judged[3],
+                       Span span)
+{
+    const int reach = scratch->reach, last_row = pass->next->window.height - 1;
+    ResidualRow residuals[2 * MOST_REACH + 1];
+    for (int i = 0; i <= 2 * reach; i++)
+        residuals[i] =
+            scratch->residuals[clamp_int(span.y - reach + i, 0, last_row) % (2 * reach + 1)];
+    BlendRow row = scratch->blend;
+    row.history = &scratch->reprojected[span.y % (reach + 1)];
+    row.residuals = &residuals[reach];
+    row.judged = &judged[1];
+    TIERED(blend_row)(pass, &row, span);
+    for (int layer = 0; layer < pass->next->layer_count; layer++)
+        TIERED(blend_layer_row)(pass, &row, layer, span);
+}
+
+static void resolve_tile(const HistoryPass *pass, const Scratch *scratch, int left, int right,
+                         int top, int bottom)
+{
+    const Window window = pass->next->window;
+    const int reach = scratch->reach, overlap = divide_up(reach, LANES) * LANES;
+    ColourRow judged[3] = {[1] = judged_row(pass, scratch, (Span){left, right, top - 1}),
+                           [2] = judged_row(pass, scratch, (Span){left, right, top})};
+    // Reprojection runs ahead of the blend, and a little wider.
+    Span ahead = {max_int(left - overlap, 0), min_int(right + overlap, window.width),
+                  max_int(top - reach, 0)};
+    for (int y = top; y < bottom; y++) {
+        for (; ahead.y <= min_int(y + reach, window.height - 1); ahead.y++)
+            reproject_span(pass, scratch, ahead, ahead.y >= top && ahead.y < bottom);
+        judged[0] = judged[1];
+        judged[1] = judged[2];
+        judged[2] = judged_row(pass, scratch, (Span){left, right, y + 1});
+        blend_span(pass, scratch, judged, (Span){left, right, y});
+        if (right == window.width)
+            extend_row(pass, y);
+    }
+}
+
 void TIERED(history_rows)(const HistoryPass *pass, const Plane *memory, int top, int bottom)
 {
     const Scratch scratch = lay_out_scratch(memory, pass->params);
-    const int reach = scratch.reach, last_row = pass->frame->colour.window.height - 1;
-    ColourRow judged[3] = {
-        [1] = judged_row(pass, &scratch, top - 1), [2] = judged_row(pass, &scratch, top)};
-    int ahead = max_int(top - reach, 0); // the next row to reproject
-
-    for (int y = top; y < bottom; y++) {
-        for (; ahead <= min_int(y + reach, last_row); ahead++) {
-            const ReprojectedRow *row = &scratch.reprojected[ahead % (reach + 1)];
-            TIERED(reproject_row)(pass, row, ahead, ahead >= top && ahead < bottom);
-            TIERED(resample_row)
-            (pass, pass->previous ? &pass->previous->colour : NULL, row->velocity_px, &row->colour,
-             ahead);
-            if (reach > 0)
-                TIERED(residual_row)(pass, row, &scratch.residuals[ahead % (2 * reach + 1)], ahead);
-        }
-
-        ResidualRow residuals[2 * MOST_REACH + 1];
-        for (int i = 0; i <= 2 * reach; i++)
-            residuals[i] =
-                scratch.residuals[clamp_int(y - reach + i, 0, last_row) % (2 * reach + 1)];
-        judged[0] = judged[1];
-        judged[1] = judged[2];
-        judged[2] = judged_row(pass, &scratch, y + 1);
-
-        BlendRow row = scratch.blend;
-        row.history = &scratch.reprojected[y % (reach + 1)];
-        row.residuals = &residuals[reach];
-        row.judged = &judged[1];
-        TIERED(blend_row)(pass, &row, y);
-        for (int layer = 0; layer < pass->next->layer_count; layer++)
-            TIERED(blend_layer_row)(pass, &row, layer, y);
-        extend_row(pass, y);
-    }
+    const int width = pass->next->window.width;
+    const int tile_width =
+        divide_up(width, divide_up(width, MOST_TILE_WIDTH) * PLANE_ALIGNMENT) * PLANE_ALIGNMENT;
+    for (int left = 0; left < width; left += tile_width)
+        resolve_tile(pass, &scratch, left, min_int(left + tile_width, width), top, bottom);
+    v_stream_fence();
 }

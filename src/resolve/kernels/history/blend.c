@@ -19,15 +19,16 @@ typedef struct {
 } Decision;
 
 SIMD_INLINE Decision judge_history(const HistoryPass *pass, const ResolveParams *params,
-                                   const BlendRow *row, const ColourRow *frame_row, ptrdiff_t at,
-                                   int x)
+                                   const BlendRow *row, const ColourRow *frame_row, int x, int y)
 {
     VFloat trust = v_load(row->history->trust + x);
     if (params->reject & REJECT_SHADING) {
         const Surround surround = surround_at(frame_row, pass->frame->depth.stride, x);
         const ShadingVerdict verdict = test_shading(params, row, surround, x);
-        v_store(pass->next->memo[MEMO_NOISE].origin + at, verdict.noise);
-        v_store(pass->next->memo[MEMO_RESIDUAL].origin + at, verdict.residual);
+        store_for_later(plane_row(&pass->next->memo[MEMO_NOISE], y), x, pass->next->window.width,
+                        verdict.noise);
+        store_for_later(plane_row(&pass->next->memo[MEMO_RESIDUAL], y), x, pass->next->window.width,
+                        verdict.residual);
         trust *= trust_after(params, 1.0f - verdict.trust);
     }
     if (params->reject & REJECT_COLOUR)
@@ -86,16 +87,17 @@ SIMD_INLINE void report(const HistoryPass *pass, const ResolveParams *params,
 }
 
 SIMD_INLINE void blend(const HistoryPass *pass, const ResolveParams *params, const BlendRow *row,
-                       int scale, int y)
+                       int scale, Span span)
 {
     const History *next = pass->next;
+    const int y = span.y, width = next->window.width;
     const ColourRow frame_row = colour_row(&pass->frame->colour, y);
     const ColourRow output_row = pass->output ? colour_row(&pass->output->colour, y) : frame_row;
     const TexelRow next_row = texel_row(&next->colour, scale, y);
 
-    for (int x = 0; x < next->window.width; x += LANES) {
+    for (int x = span.left; x < span.right; x += LANES) {
         const ptrdiff_t at = (ptrdiff_t)y * pass->frame->depth.stride + x;
-        Decision decision = judge_history(pass, params, row, &frame_row, at, x);
+        Decision decision = judge_history(pass, params, row, &frame_row, x, y);
         const ColourBox box = params->rectify == RECTIFY_NONE
                                   ? (ColourBox){0}
                                   : neighborhood_box(params, row->judged, x);
@@ -103,20 +105,21 @@ SIMD_INLINE void blend(const HistoryPass *pass, const ResolveParams *params, con
         for (int texel = 0; texel < scale * scale; texel++) {
             const VColour colour =
                 blend_texel(pass, params, row, &frame_row, &box, texel, x, &decision);
-            colour_store(&next_row.texel[texel], x, colour);
+            store_colour_for_later(&next_row.texel[texel], x, width, colour);
             sum = colour_add(sum, colour);
         }
-        v_store(next->memo[MEMO_SAMPLES].origin + at,
-                decision.samples + pass->reconstruction.mean_weight);
+        store_for_later(plane_row(&next->memo[MEMO_SAMPLES], y), x, width,
+                        decision.samples + pass->reconstruction.mean_weight);
         if (pass->output) {
             const VColour mean = colour_scale(sum, v_splat(1.0f / (float)(scale * scale)));
-            colour_store(&output_row, x, colour_limit_to_gamut(mean, colour_load(&frame_row, x)));
+            store_colour_for_later(&output_row, x, width,
+                                   colour_limit_to_gamut(mean, colour_load(&frame_row, x)));
             report(pass, params, &decision, scale, at);
         }
     }
 }
 
-void TIERED(blend_row)(const HistoryPass *pass, const BlendRow *row, int y)
+void TIERED(blend_row)(const HistoryPass *pass, const BlendRow *row, Span span)
 {
     // Local copies: a store could otherwise have changed any of this, for all the compiler knows.
     const HistoryPass own_pass = *pass;
@@ -125,12 +128,12 @@ void TIERED(blend_row)(const HistoryPass *pass, const BlendRow *row, int y)
     if (params.rectify != RECTIFY_NONE || params.hdr != HDR_NONE || params.debug_layers ||
         (params.reject & REJECT_COLOUR)) {
         if (is_2x)
-            blend(&own_pass, &params, row, 2, y);
+            blend(&own_pass, &params, row, 2, span);
         else
-            blend(&own_pass, &params, row, 1, y);
+            blend(&own_pass, &params, row, 1, span);
     } else if (is_2x) { // The same code, which the compiler can now strip of those options.
-        blend(&own_pass, &params, row, 2, y);
+        blend(&own_pass, &params, row, 2, span);
     } else {
-        blend(&own_pass, &params, row, 1, y);
+        blend(&own_pass, &params, row, 1, span);
     }
 }

@@ -51,8 +51,9 @@ static VColour repeat_nonlinear_steps(const Ingredients *layer, const Ingredient
     return colour;
 }
 
-void TIERED(blend_layer_row)(const HistoryPass *pass, const BlendRow *row, int layer, int y)
+void TIERED(blend_layer_row)(const HistoryPass *pass, const BlendRow *row, int layer, Span span)
 {
+    const int y = span.y;
     const History *next = pass->next;
     const int texel_count = next->scale * next->scale;
     const bool is_linear =
@@ -63,9 +64,9 @@ void TIERED(blend_layer_row)(const HistoryPass *pass, const BlendRow *row, int l
     const TexelRow next_beauty_row = texel_row(&next->colour, next->scale, y);
     TIERED(resample_row)
     (pass, pass->previous ? &pass->previous->layers[layer] : NULL, row->history->velocity_px,
-     &row->layer_history, y);
+     &row->layer_history, span);
 
-    for (int x = 0; x < next->window.width; x += LANES) {
+    for (int x = span.left; x < span.right; x += LANES) {
         VColour sum = {0}, beauty_sum = {0};
         for (int texel = 0; texel < texel_count; texel++) {
             const Ingredients own =

@@ -49,6 +49,7 @@ SIMD_INLINE Memos recall(const History *history, int x, int y, VVec2 shift_px, u
             if (!(memos >> memo & 1))
                 continue;
             const float *nearest = history->memo[memo].origin + group.offset;
+            prefetch(nearest + 2 * (ptrdiff_t)grid->stride);
             // The noise is fed back for many frames. Rounded each time, it would drift off a wire.
             const VFloat value =
                 memo == MEMO_NOISE ? read_around(nearest, grid->stride, past_px) : v_load(nearest);
@@ -79,7 +80,16 @@ SIMD_INLINE VFloat samples_kept(const ResolveParams *params, VFloat samples, VFl
     return capped / (1.0f + capped * ageing);
 }
 
-SIMD_INLINE void reproject(const HistoryPass *pass, const ReprojectedRow *row, int y, bool own,
+SIMD_INLINE void prefetch_frame(const Frame *frame, ptrdiff_t at)
+{
+    FOR_EACH_CHANNEL (c)
+        prefetch(frame->colour.channel[c].origin + at);
+    prefetch(frame->depth.origin + at);
+    prefetch(frame->velocity_px[0].origin + at);
+    prefetch(frame->velocity_px[1].origin + at);
+}
+
+SIMD_INLINE void reproject(const HistoryPass *pass, const ReprojectedRow *row, Span span, bool own,
                            unsigned kept_memos, unsigned recalled_memos)
 {
     const ResolveParams params = *pass->params;
@@ -88,19 +98,21 @@ SIMD_INLINE void reproject(const HistoryPass *pass, const ReprojectedRow *row, i
     const Window window = next->window, then_window = previous ? previous->window : window;
     const bool follows_first_frame = previous && previous->is_first;
 
-    for (int x = 0; x < window.width; x += LANES) {
-        const ptrdiff_t at = (ptrdiff_t)y * frame->depth.stride + x;
+    for (int x = span.left; x < span.right; x += LANES) {
+        const ptrdiff_t at = (ptrdiff_t)span.y * frame->depth.stride + x;
+        prefetch_frame(frame, at + 2 * (ptrdiff_t)frame->depth.stride);
         const Surface surface = dilate(params.dilate, frame, at);
         const Memos now = describe_surface(frame, at, &surface, kept_memos);
         UNROLLED_FOR (memo, MEMO_COUNT)
             if (memo >= MEMO_DEPTH && (kept_memos >> memo & 1) && own)
-                v_store(next->memo[memo].origin + at, now.value[memo]);
+                store_for_later(plane_row(&next->memo[memo], span.y), x, window.width,
+                                now.value[memo]);
 
         const VVec2 shift_px = {-surface.velocity_px.x, -surface.velocity_px.y};
-        const Memos then = previous
-                               ? recall(previous, x + (window.x - then_window.x),
-                                        y + (window.y - then_window.y), shift_px, recalled_memos)
-                               : (Memos){0};
+        const Memos then =
+            previous ? recall(previous, x + (window.x - then_window.x),
+                              span.y + (window.y - then_window.y), shift_px, recalled_memos)
+                     : (Memos){0};
         VFloat ageing = params.speed_blend * resampling_blur(shift_px, next->scale);
         VFloat trust = exceeds(then.value[MEMO_SAMPLES], v_splat(0));
         if (recalled_memos >> MEMO_DEPTH & 1) {
@@ -128,15 +140,15 @@ SIMD_INLINE void reproject(const HistoryPass *pass, const ReprojectedRow *row, i
     }
 }
 
-void TIERED(reproject_row)(const HistoryPass *pass, const ReprojectedRow *row, int y, bool own)
+void TIERED(reproject_row)(const HistoryPass *pass, const ReprojectedRow *row, Span span, bool own)
 {
     const unsigned kept = pass->next->memos;
     if (kept == USUAL_MEMOS)
-        reproject(pass, row, y, own, USUAL_MEMOS, USUAL_MEMOS);
+        reproject(pass, row, span, own, USUAL_MEMOS, USUAL_MEMOS);
     else if (kept == NO_MEMOS)
-        reproject(pass, row, y, own, NO_MEMOS, NO_MEMOS);
+        reproject(pass, row, span, own, NO_MEMOS, NO_MEMOS);
     else
-        reproject(pass, row, y, own, kept, pass->previous ? kept & pass->previous->memos : kept);
+        reproject(pass, row, span, own, kept, pass->previous ? kept & pass->previous->memos : kept);
 }
 
 // What the history says that the frame's sample should be.
@@ -159,9 +171,9 @@ static void extend_scratch_row(float *row, int width)
     }
 }
 
-static void add_up_along_row(float *sums, const float *row, int width)
+static void add_up_along_row(float *sums, const float *row, Span span)
 {
-    for (int x = 0; x < width; x += LANES) {
+    for (int x = span.left; x < span.right; x += LANES) {
         VFloat sum = v_load(row + x);
         UNROLLED_FOR (i, SHADING_TEST_RADIUS)
             sum += v_load(row + x - i - 1) + v_load(row + x + i + 1);
@@ -170,13 +182,13 @@ static void add_up_along_row(float *sums, const float *row, int width)
 }
 
 void TIERED(residual_row)(const HistoryPass *pass, const ReprojectedRow *row,
-                          const ResidualRow *residuals, int y)
+                          const ResidualRow *residuals, Span span)
 {
     const int width = pass->next->window.width, scale = pass->next->scale;
     const Vec2 between = pass->reconstruction.sample_between;
     const TexelRow texels = row->colour;
-    const ColourRow samples = colour_row(&pass->frame->colour, y), target = residuals->colour;
-    for (int x = 0; x < width; x += LANES) {
+    const ColourRow samples = colour_row(&pass->frame->colour, span.y), target = residuals->colour;
+    for (int x = span.left; x < span.right; x += LANES) {
         const VMask has_history = v_less(v_splat(0), v_load(row->samples + x));
         VColour residual = {0};
         FOR_EACH_RGB (c) {
@@ -191,7 +203,7 @@ void TIERED(residual_row)(const HistoryPass *pass, const ReprojectedRow *row,
         extend_scratch_row(target.channel[c], width);
     if (pass->params->reject & REJECT_SHADING) {
         extend_scratch_row(row->noise, width);
-        add_up_along_row(residuals->wide_sum, target.channel[CHANNEL_A], width);
-        add_up_along_row(residuals->wide_noise, row->noise, width);
+        add_up_along_row(residuals->wide_sum, target.channel[CHANNEL_A], span);
+        add_up_along_row(residuals->wide_noise, row->noise, span);
     }
 }

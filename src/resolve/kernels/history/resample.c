@@ -84,6 +84,14 @@ SIMD_INLINE VFloat tap(const TapWindow *window, int scale, int row, int column)
                   column / 2 * (2 / scale));
 }
 
+// Those that the pixel below will add to the window, if it moves alike.
+SIMD_INLINE void prefetch_next_rows(const TapWindow *window, int taps, int scale)
+{
+    UNROLLED_FOR (i, scale * scale)
+        prefetch((i % scale ? window->odd : window->even) +
+                 (taps + scale - 1 + i / scale) * window->stride + LANES);
+}
+
 SIMD_INLINE void filter_separably(const Filter *filter, int taps, const TapWindow *window,
                                   int scale, VFloat texels[MOST_TEXELS])
 {
@@ -126,6 +134,7 @@ SIMD_INLINE void resample_vector(HistoryFilter kind, int scale, const Texels *so
         for (int c = 0; c < CHANNEL_COUNT; c++) {
             const TapWindow window =
                 tap_window(source, scale, c, group.offset - before * (row_length + 1));
+            prefetch_next_rows(&window, tap_count(kind), scale);
             VFloat texels[MOST_TEXELS];
             if (is_separable(kind))
                 filter_separably(&filter, tap_count(kind), &window, scale, texels);
@@ -143,12 +152,12 @@ SIMD_INLINE void resample_vector(HistoryFilter kind, int scale, const Texels *so
 
 SIMD_INLINE void resample(HistoryFilter kind, int scale, const HistoryPass *pass,
                           const Texels *source, float *const velocity_px[2], const TexelRow *target,
-                          int y)
+                          Span span)
 {
     const Plane *grid = &pass->previous->memo[MEMO_SAMPLES];
     const Window window = pass->next->window, then = pass->previous->window;
-    const int then_y = y + (window.y - then.y);
-    for (int x = 0; x < window.width; x += LANES) {
+    const int then_y = span.y + (window.y - then.y);
+    for (int x = span.left; x < span.right; x += LANES) {
         const int then_x = x + (window.x - then.x);
         const VVec2 shift_px = {-v_load(velocity_px[0] + x), -v_load(velocity_px[1] + x)};
         const VVec2 shift = {shift_px.x * (float)scale, shift_px.y * (float)scale};
@@ -164,10 +173,10 @@ SIMD_INLINE void resample(HistoryFilter kind, int scale, const HistoryPass *pass
 }
 
 SIMD_INLINE void resample_at_scale(int scale, const HistoryPass *pass, const Texels *source,
-                                   float *const velocity_px[2], const TexelRow *target, int y)
+                                   float *const velocity_px[2], const TexelRow *target, Span span)
 {
 #define CASE(kind)                                                                                 \
-    case kind: resample(kind, scale, pass, source, velocity_px, target, y); break
+    case kind: resample(kind, scale, pass, source, velocity_px, target, span); break
     switch (pass->params->history_filter) {
         CASE(FILTER_BILINEAR);
         CASE(FILTER_CATMULL_ROM_5);
@@ -180,16 +189,16 @@ SIMD_INLINE void resample_at_scale(int scale, const HistoryPass *pass, const Tex
 }
 
 void TIERED(resample_row)(const HistoryPass *pass, const Texels *texels,
-                          float *const velocity_px[2], const TexelRow *target, int y)
+                          float *const velocity_px[2], const TexelRow *target, Span span)
 {
     const History *next = pass->next;
     if (!texels) {
-        for (int x = 0; x < next->window.width; x += LANES)
+        for (int x = span.left; x < span.right; x += LANES)
             for (int i = 0; i < next->scale * next->scale; i++)
                 colour_store(&target->texel[i], x, (VColour){0});
     } else if (next->scale == 1) {
-        resample_at_scale(1, pass, texels, velocity_px, target, y);
+        resample_at_scale(1, pass, texels, velocity_px, target, span);
     } else {
-        resample_at_scale(2, pass, texels, velocity_px, target, y);
+        resample_at_scale(2, pass, texels, velocity_px, target, span);
     }
 }

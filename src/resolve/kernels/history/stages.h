@@ -6,6 +6,11 @@
 
 enum { SHADING_TEST_RADIUS = 2, COLOUR_TEST_RADIUS = 3 };
 
+// Part of a row of the frame. `left` is on a vector's boundary.
+typedef struct {
+    int left, right, y;
+} Span;
+
 // The texels of one row of pixels: first the top left of each, then the top right, and so on.
 typedef struct {
     ColourRow texel[MOST_TEXELS];
@@ -46,13 +51,32 @@ SIMD_INLINE TexelRow texel_row(const Texels *texels, int scale, int y)
     return row;
 }
 
+// For what is not read again until the next frame. The ends of a row stay in cache, to be repeated
+// into the margins.
+SIMD_INLINE void store_for_later(float *row, int x, int width, VFloat value)
+{
+    if (x > 0 && x + LANES < width)
+        v_stream(row + x, value);
+    else
+        v_store(row + x, value);
+}
+
+SIMD_INLINE void store_colour_for_later(const ColourRow *row, int x, int width, VColour colour)
+{
+    if (x > 0 && x + LANES < width)
+        FOR_EACH_CHANNEL (c)
+            v_stream(row->channel[c] + x, colour.channel[c]);
+    else
+        colour_store(row, x, colour);
+}
+
 // Fetches `texels` of the previous history along the velocities. Black where that leaves it.
 void TIERED(resample_row)(const HistoryPass *pass, const Texels *texels,
-                          float *const velocity_px[2], const TexelRow *target, int y);
+                          float *const velocity_px[2], const TexelRow *target, Span span);
 
 // A row of another thread's band is not `own`: nothing of it is written to the next history.
-void TIERED(reproject_row)(const HistoryPass *pass, const ReprojectedRow *row, int y, bool own);
+void TIERED(reproject_row)(const HistoryPass *pass, const ReprojectedRow *row, Span span, bool own);
 void TIERED(residual_row)(const HistoryPass *pass, const ReprojectedRow *row,
-                          const ResidualRow *residuals, int y);
-void TIERED(blend_row)(const HistoryPass *pass, const BlendRow *row, int y);
-void TIERED(blend_layer_row)(const HistoryPass *pass, const BlendRow *row, int layer, int y);
+                          const ResidualRow *residuals, Span span);
+void TIERED(blend_row)(const HistoryPass *pass, const BlendRow *row, Span span);
+void TIERED(blend_layer_row)(const HistoryPass *pass, const BlendRow *row, int layer, Span span);

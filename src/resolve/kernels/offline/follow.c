@@ -52,8 +52,7 @@ SIMD_INLINE void read_quad(Quad *quad, const Plane *plane, const LaneGroup *grou
         quad->tap[i] =
             v_select(group->lanes, v_load(corner + (ptrdiff_t)(i / 2) * plane->stride + i % 2),
                      quad->tap[i]);
-    // The next row of the tile will read here, and there are too many streams for the CPU to guess.
-    __builtin_prefetch(corner + 2 * (ptrdiff_t)plane->stride + LANES, 0, 2);
+    prefetch(corner + 2 * (ptrdiff_t)plane->stride + LANES); // for the next row of the tile
 }
 
 SIMD_INLINE VFloat mix_quad(const Quad *quad, VVec2 share)
