@@ -12,6 +12,7 @@ const char *const tone_map_names[TONE_MAP_COUNT + 1] = {"none", "reinhard", "ace
 
 const OutputParams output_defaults = {
     .format = FORMAT_EXR,
+    .zip_level = ZIP_LEVEL_FASTEST,
     .compression = COMPRESSION_ZIP,
     .pixel_type = PIXEL_TYPE_SAME,
     .png_depth = PNG_DEPTH_8,

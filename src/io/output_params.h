@@ -28,8 +28,11 @@ extern const char *const png_depth_names[PNG_DEPTH_COUNT + 1];
 typedef enum { TONE_MAP_NONE, TONE_MAP_REINHARD, TONE_MAP_ACES, TONE_MAP_COUNT } ToneMap;
 extern const char *const tone_map_names[TONE_MAP_COUNT + 1];
 
+enum { ZIP_LEVEL_FASTEST = 1, ZIP_LEVEL_SMALLEST = 9 };
+
 typedef struct {
     ImageFormat format;
+    int zip_level; // for ZIP, ZIPS and PNG
 
     // EXR only.
     Compression compression;
