@@ -1,4 +1,4 @@
-option(TAA_LIBDEFLATE "Read ZIP chunks with libdeflate, where it is found, instead of zlib" ON)
+option(TAA_LIBDEFLATE "Read ZIP chunks, and write small ones, with libdeflate, where it is found, instead of zlib" ON)
 option(TAA_ISAL "Write ZIP chunks with ISA-L, where it is found, instead of zlib" ON)
 option(TAA_DWA_FALLBACK "Read DWAA and DWAB with OpenEXR's C++ library, where its Core cannot" ON)
 

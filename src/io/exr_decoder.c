@@ -14,8 +14,10 @@
 #include <string.h>
 
 typedef struct {
-    Buffer raw;    // a chunk as stored, and then as samples
-    Buffer deltas; // a ZIP chunk between the two
+    Buffer stored;         // a chunk as read
+    Buffer deltas, starts; // a ZIP chunk inflated, and the BytePair before each run in it
+    Buffer samples;        // one run of it, restored
+    Plane row;             // where a row is made ready, without leaving the nearest cache
     Inflater inflater;
 } Scratch;
 
@@ -40,11 +42,14 @@ typedef struct {
     FirstError failure;
 } Job;
 
-// One block of scanlines, or one tile.
+// One block of scanlines, or one tile. Each of its rows holds a run of one channel's samples, then
+// a run of the next's.
 typedef struct {
     const Job *job;
+    Scratch *scratch;
     exr_chunk_info_t info;
-    Window area; // in the coordinates of the planes
+    Window area;        // in the coordinates of the planes
+    const uint8_t *raw; // or NULL, if it is in the scratch as deltas
 } Chunk;
 
 ExrDecoder *exr_decoder_create(Pool *pool, CpuTier tier, Error *error)
@@ -59,9 +64,13 @@ ExrDecoder *exr_decoder_create(Pool *pool, CpuTier tier, Error *error)
 void exr_decoder_destroy(ExrDecoder *decoder)
 {
     for (int i = 0; decoder && i < decoder->thread_count; i++) {
-        buffer_free(&decoder->scratch[i].raw);
-        buffer_free(&decoder->scratch[i].deltas);
-        inflater_free(&decoder->scratch[i].inflater);
+        Scratch *scratch = &decoder->scratch[i];
+        buffer_free(&scratch->stored);
+        buffer_free(&scratch->deltas);
+        buffer_free(&scratch->starts);
+        buffer_free(&scratch->samples);
+        plane_free(&scratch->row);
+        inflater_free(&scratch->inflater);
     }
     free(decoder);
 }
@@ -106,47 +115,93 @@ static void convert_samples(const RowKernels *kernels, void *row, const uint8_t 
 }
 
 // Fills all of a row but the `width` pixels from `x`, and hands it over.
-static void finish_row(const ExrSelection *selection, int request, int y, int x, int width)
+static void finish_row(const Job *job, int request, int y, float *row, int x, int width)
 {
-    float *row = plane_row(selection->requests[request].plane, y);
+    const ExrSelection *selection = job->selection;
     const float outside = selection->requests[request].outside;
     for (int left = 0; left < x; left++)
         row[left] = outside;
     for (int right = x + width; right < selection->window.width; right++)
         row[right] = outside;
     if (selection->row_done)
-        selection->row_done(selection->context, request, y);
+        selection->row_done(selection->context, request, y, row);
+    job->decoder->kernels->store_row(selection->requests[request].plane, y, row);
 }
 
-// Each row of `raw` holds all of one channel's samples, then all of the next's.
-static void unpack_chunk(const Chunk *chunk, const uint8_t *raw)
+// Adding up a run's deltas costs far less than restoring it, and lets any run be restored alone.
+static void find_run_starts(const Chunk *chunk)
 {
-    const Job *job = chunk->job;
-    const Window area = chunk->area, wanted = window_overlap(area, job->covered);
-    const bool ends_rows = wanted.x + wanted.width == job->covered.x + job->covered.width;
-    const size_t row_bytes = area.width * pixel_bytes(job->part, job->part->channel_count);
-    for (int r = 0; r < job->selection->request_count; r++) {
-        const ExrRequest *request = &job->selection->requests[r];
-        if (request->source.part != job->part_index)
-            continue;
-        const SampleType type = job->part->channels[request->source.channel].type;
-        const uint8_t *samples = raw +
-                                 area.width * pixel_bytes(job->part, request->source.channel) +
-                                 (wanted.x - area.x) * sample_bytes(type);
-        const size_t stride = request->use == SAMPLES_AS_BITS ? sample_bytes(type) : sizeof(float);
-        for (int y = wanted.y; y < wanted.y + wanted.height; y++) {
-            uint8_t *row = (uint8_t *)plane_row(request->plane, y);
-            convert_samples(job->decoder->kernels, row + wanted.x * stride,
-                            samples + (y - area.y) * row_bytes, type, request->use, wanted.width);
-            if (ends_rows)
-                finish_row(job->selection, r, y, job->covered.x, job->covered.width);
+    const ExrPart *part = chunk->job->part;
+    const RowKernels *kernels = chunk->job->decoder->kernels;
+    const uint8_t *deltas = chunk->scratch->deltas.bytes;
+    uint8_t value = ZIP_BIAS;
+    for (int is_odd = 0; is_odd < 2; is_odd++) {
+        BytePair *start = (BytePair *)chunk->scratch->starts.bytes;
+        for (int row = 0; row < chunk->area.height; row++) {
+            for (int c = 0; c < part->channel_count; c++, start++) {
+                const size_t pairs = chunk->area.width * sample_bytes(part->channels[c].type) / 2;
+                *(is_odd ? &start->odd : &start->even) = value;
+                value = kernels->zip_follow(value, deltas, pairs);
+                deltas += pairs;
+            }
         }
     }
 }
 
+// The samples of one run, which starts `offset` bytes into the chunk.
+static const uint8_t *fetch_run(const Chunk *chunk, int row, int channel, size_t offset)
+{
+    if (chunk->raw)
+        return chunk->raw + offset;
+    const ExrPart *part = chunk->job->part;
+    const Scratch *scratch = chunk->scratch;
+    const BytePair *starts = (const BytePair *)scratch->starts.bytes;
+    const uint8_t *even = scratch->deltas.bytes + offset / 2;
+    chunk->job->decoder->kernels->zip_restore(
+        scratch->samples.bytes, even, even + chunk->info.unpacked_size / 2,
+        chunk->area.width * sample_bytes(part->channels[channel].type) / 2,
+        starts[row * part->channel_count + channel]);
+    return scratch->samples.bytes;
+}
+
+// A row that spans several tiles is put together in the plane itself.
+static void unpack_request(const Chunk *chunk, int index)
+{
+    const Job *job = chunk->job;
+    const ExrRequest *request = &job->selection->requests[index];
+    const Window area = chunk->area, wanted = window_overlap(area, job->covered);
+    const int channel = request->source.channel;
+    const SampleType type = job->part->channels[channel].type;
+    const size_t row_bytes = area.width * pixel_bytes(job->part, job->part->channel_count);
+    const size_t run_offset = area.width * pixel_bytes(job->part, channel);
+    const size_t stride = request->use == SAMPLES_AS_BITS ? sample_bytes(type) : sizeof(float);
+    for (int y = wanted.y; y < wanted.y + wanted.height; y++) {
+        float *row = wanted.width == job->covered.width ? chunk->scratch->row.origin
+                                                        : plane_row(request->plane, y);
+        const uint8_t *run =
+            fetch_run(chunk, y - area.y, channel, (y - area.y) * row_bytes + run_offset);
+        convert_samples(job->decoder->kernels, (uint8_t *)row + wanted.x * stride,
+                        run + (wanted.x - area.x) * sample_bytes(type), type, request->use,
+                        wanted.width);
+        if (wanted.x + wanted.width == job->covered.x + job->covered.width)
+            finish_row(job, index, y, row, job->covered.x, job->covered.width);
+    }
+}
+
+static void unpack_chunk(const Chunk *chunk)
+{
+    const Job *job = chunk->job;
+    for (int r = 0; r < job->selection->request_count; r++)
+        if (job->selection->requests[r].source.part == job->part_index)
+            unpack_request(chunk, r);
+    job->decoder->kernels->publish_rows();
+}
+
 static exr_result_t unpack_for_core(exr_decode_pipeline_t *pipeline)
 {
-    unpack_chunk(pipeline->decoding_user_data, pipeline->unpacked_buffer);
+    Chunk *chunk = pipeline->decoding_user_data;
+    chunk->raw = pipeline->unpacked_buffer;
+    unpack_chunk(chunk);
     return EXR_ERR_SUCCESS;
 }
 
@@ -167,23 +222,35 @@ static bool decode_with_core(Chunk *chunk, Error *error)
     return core_check_read(result, error);
 }
 
+static bool inflate_chunk(const Chunk *chunk, Error *error)
+{
+    Scratch *scratch = chunk->scratch;
+    const size_t size = chunk->info.unpacked_size;
+    const size_t runs = (size_t)chunk->area.height * (size_t)chunk->job->part->channel_count;
+    if (!buffer_reserve(&scratch->deltas, size, error) ||
+        !buffer_reserve(&scratch->starts, runs * sizeof(BytePair), error) ||
+        !buffer_reserve(&scratch->samples, chunk->area.width * sizeof(float), error) ||
+        !zip_inflate(&scratch->inflater, scratch->deltas.bytes, size, scratch->stored.bytes,
+                     chunk->info.packed_size, error))
+        return false;
+    find_run_starts(chunk);
+    return true;
+}
+
 // For a chunk that is stored raw, or as ZIP.
-static bool decode_directly(const Chunk *chunk, Scratch *scratch, Error *error)
+static bool decode_directly(Chunk *chunk, Error *error)
 {
     const Job *job = chunk->job;
-    const size_t stored_size = chunk->info.packed_size, size = chunk->info.unpacked_size;
-    if (!buffer_reserve(&scratch->raw, size, error))
+    Buffer *stored = &chunk->scratch->stored;
+    if (!buffer_reserve(stored, chunk->info.unpacked_size, error) ||
+        !core_check_read(exr_read_chunk(job->context, job->part_index, &chunk->info, stored->bytes),
+                         error))
         return false;
-    uint8_t *raw = scratch->raw.bytes;
-    if (!core_check_read(exr_read_chunk(job->context, job->part_index, &chunk->info, raw), error))
+    if (chunk->info.packed_size == chunk->info.unpacked_size)
+        chunk->raw = stored->bytes;
+    else if (!inflate_chunk(chunk, error))
         return false;
-    if (stored_size < size) {
-        if (!buffer_reserve(&scratch->deltas, size, error) ||
-            !zip_inflate(&scratch->inflater, scratch->deltas.bytes, size, raw, stored_size, error))
-            return false;
-        job->decoder->kernels->zip_restore(raw, scratch->deltas.bytes, size);
-    }
-    unpack_chunk(chunk, raw);
+    unpack_chunk(chunk);
     return true;
 }
 
@@ -209,7 +276,7 @@ static bool decode_chunk(const Job *job, int column, int row, Scratch *scratch, 
     const Window uncut = {job->data.x + column * part->chunk_width,
                           job->data.y + row * part->chunk_height, part->chunk_width,
                           part->chunk_height};
-    Chunk chunk = {.job = job, .area = window_overlap(uncut, job->data)};
+    Chunk chunk = {.job = job, .scratch = scratch, .area = window_overlap(uncut, job->data)};
     const int file_y = part->data_window.y + row * part->chunk_height;
     const exr_result_t found =
         part->is_tiled
@@ -221,7 +288,7 @@ static bool decode_chunk(const Job *job, int column, int row, Scratch *scratch, 
     // Any compression stores raw a chunk that it cannot shrink; Core's B44 overlooks that.
     if (chunk.info.packed_size == chunk.info.unpacked_size ||
         part->compression == EXR_COMPRESSION_ZIP || part->compression == EXR_COMPRESSION_ZIPS)
-        return decode_directly(&chunk, scratch, error);
+        return decode_directly(&chunk, error);
     return decode_with_core(&chunk, error);
 }
 
@@ -232,16 +299,18 @@ static bool decode_with_fallback(const Job *job, int first_row, int end_row, Scr
     const ExrPart *part = job->part;
     const int top = first_row * part->chunk_height;
     const int height = min_int(end_row * part->chunk_height, job->data.height) - top;
-    const Chunk chunk = {.job = job,
-                         .area = {job->data.x, job->data.y + top, job->data.width, height}};
     const size_t row_bytes = job->data.width * pixel_bytes(part, part->channel_count);
-    if (!buffer_reserve(&scratch->raw, height * row_bytes, error))
+    if (!buffer_reserve(&scratch->stored, height * row_bytes, error))
         return false;
+    const Chunk chunk = {.job = job,
+                         .scratch = scratch,
+                         .area = {job->data.x, job->data.y + top, job->data.width, height},
+                         .raw = scratch->stored.bytes};
     char reason[512] = "this build has no decoder";
 #if HAVE_DWA_FALLBACK
-    if (dwa_read_rows(job->path, job->part_index, top, height, scratch->raw.bytes, row_bytes,
+    if (dwa_read_rows(job->path, job->part_index, top, height, scratch->stored.bytes, row_bytes,
                       reason, sizeof reason)) {
-        unpack_chunk(&chunk, scratch->raw.bytes);
+        unpack_chunk(&chunk);
         return true;
     }
 #else
@@ -261,10 +330,13 @@ static void decode_band(void *context, int band, int thread)
     const int end_column = divide_up(left + job->covered.width, chunk_width);
     const int first_row = job->first_chunk_row + band * job->chunk_rows_per_band;
     const int end_row = min_int(first_row + job->chunk_rows_per_band, job->end_chunk_row);
+    Scratch *scratch = &job->decoder->scratch[thread];
     Error error;
+    if (!plane_resize(&scratch->row, job->selection->window.width, 1, &error))
+        first_error_report(&job->failure, &error);
     if (exr_part_needs_dwa_fallback(job->part)) {
         if (!first_error_happened(&job->failure) &&
-            !decode_with_fallback(job, first_row, end_row, &job->decoder->scratch[thread], &error))
+            !decode_with_fallback(job, first_row, end_row, scratch, &error))
             first_error_report(&job->failure, &error);
         return;
     }
@@ -272,7 +344,7 @@ static void decode_band(void *context, int band, int thread)
         for (int column = left / chunk_width; column < end_column; column++) {
             if (first_error_happened(&job->failure))
                 return;
-            if (!decode_chunk(job, column, row, &job->decoder->scratch[thread], &error))
+            if (!decode_chunk(job, column, row, scratch, &error))
                 first_error_report(&job->failure, &error);
         }
     }
@@ -286,8 +358,9 @@ static void finish_uncovered_rows(const Job *job)
             continue;
         for (int y = 0; y < selection->window.height; y++)
             if (y < job->covered.y || y >= job->covered.y + job->covered.height)
-                finish_row(selection, r, y, 0, 0);
+                finish_row(job, r, y, plane_row(selection->requests[r].plane, y), 0, 0);
     }
+    job->decoder->kernels->publish_rows();
 }
 
 static bool decode_part(ExrDecoder *decoder, const ExrInput *input, int part_index,

@@ -22,8 +22,9 @@ typedef struct {
 } ExrRequest;
 
 // Called once for each row of each request, from any thread, as soon as the row is whole and so
-// while it is still in cache. It must not wait on the pool.
-typedef void ExrRowHook(void *context, int request, int y);
+// while it is still in cache. It may change the row, and the margin to its right, before that goes
+// to the plane. It must not wait on the pool.
+typedef void ExrRowHook(void *context, int request, int y, float *row);
 
 typedef struct {
     Window window; // of the file, that the planes show
@@ -38,6 +39,6 @@ ExrDecoder *exr_decoder_create(Pool *pool, CpuTier tier, Error *error);
 // NULL is allowed.
 void exr_decoder_destroy(ExrDecoder *decoder);
 
-// Reads only the chunks that it needs. It leaves the margins of the planes alone.
+// Reads only the chunks that it needs. It fills the margins of the planes too.
 bool exr_decoder_read(ExrDecoder *decoder, const ExrInput *input, const ExrSelection *selection,
                       Error *error);

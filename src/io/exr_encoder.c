@@ -14,10 +14,12 @@
 enum {
     WAVE_BANDS_PER_THREAD = 8,    // more cost memory; fewer leave threads idle between waves
     CORE_SPARE_BYTES = 128 << 10, // beyond twice a chunk's size: the most that PIZ can need
+    LEAD_IN_BYTES = 16,           // room for a BytePair, without losing alignment
 };
 
 typedef struct {
-    Buffer raw, deltas; // the stages of a ZIP chunk before deflate
+    Buffer samples; // one channel of one row
+    Buffer deltas;  // a ZIP chunk before deflate
     Deflater deflater;
 } Scratch;
 
@@ -68,7 +70,7 @@ void exr_encoder_destroy(ExrEncoder *encoder)
     if (!encoder)
         return;
     for (int i = 0; i < encoder->thread_count; i++) {
-        buffer_free(&encoder->scratch[i].raw);
+        buffer_free(&encoder->scratch[i].samples);
         buffer_free(&encoder->scratch[i].deltas);
         deflater_free(&encoder->scratch[i].deflater);
     }
@@ -122,18 +124,45 @@ static void pack_chunk(const Chunk *chunk, uint8_t *raw)
     }
 }
 
+// A run at a time, so that the samples never leave the nearest cache. Each run's last pair of
+// bytes is kept just before the next.
+static void predict_chunk(const Chunk *chunk, const Scratch *scratch)
+{
+    const Job *job = chunk->job;
+    const RowKernels *kernels = job->encoder->kernels;
+    const int width = job->picture->window.width;
+    uint8_t *samples = scratch->samples.bytes + LEAD_IN_BYTES;
+    BytePair *before = (BytePair *)samples - 1;
+    uint8_t *even = scratch->deltas.bytes, *odd = even + chunk->raw_size / 2;
+    size_t done = 0;
+    *before = (BytePair){ZIP_BIAS, 0};
+    for (int y = chunk->top; y < chunk->top + chunk->height; y++) {
+        for (int c = 0; c < job->picture->channel_count; c++) {
+            const ExrOutputChannel *channel = &job->channels[c];
+            const size_t pairs = width * sample_bytes(channel->type) / 2;
+            store_samples(kernels, samples, plane_row(channel->plane, y), channel, width);
+            kernels->zip_predict(even + done, odd + done, samples, pairs);
+            *before = before[pairs];
+            done += pairs;
+        }
+    }
+    odd[0] -= before->even; // the first odd byte follows the last even one
+}
+
 // These two leave the stored size at 0 unless the chunk shrinks. Readers take any other chunk to
 // be raw, yet Core would store it compressed.
 static bool compress_zip(const Chunk *chunk, Scratch *scratch, Error *error)
 {
     const size_t size = chunk->raw_size;
-    if (!buffer_reserve(&scratch->raw, size, error) ||
+    const ExrPicture *picture = chunk->job->picture;
+    if (!buffer_reserve(&scratch->samples, LEAD_IN_BYTES + picture->window.width * sizeof(float),
+                        error) ||
         !buffer_reserve(&scratch->deltas, size, error))
         return false;
-    pack_chunk(chunk, scratch->raw.bytes);
-    chunk->job->encoder->kernels->zip_predict(scratch->deltas.bytes, scratch->raw.bytes, size);
-    return zip_deflate(&scratch->deflater, chunk->stored, size - 1, chunk->stored_size,
-                       scratch->deltas.bytes, size, error);
+    predict_chunk(chunk, scratch);
+    const Deflation deflation = {scratch->deltas.bytes, size, chunk->stored, size - 1,
+                                 picture->zip_level};
+    return zip_deflate(&scratch->deflater, &deflation, chunk->stored_size, error);
 }
 
 static exr_result_t keep_from_core(exr_encode_pipeline_t *pipeline)

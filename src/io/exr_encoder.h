@@ -25,6 +25,7 @@ typedef struct {
     const Metadata *metadata; // for its display window and attributes
     Compression compression;
     const char *part_name; // needed if the file has several
+    int zip_level;         // as in OutputParams; 0 is the fastest too
 } ExrPicture;
 
 // The pool must outlive the encoder.

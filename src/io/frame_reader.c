@@ -85,15 +85,6 @@ static bool read_jitter(const Metadata *metadata, Frame *frame, Error *error)
     return true;
 }
 
-static void fill_opaque(const Plane *alpha, int y)
-{
-    float *row = plane_row(alpha, y);
-    for (int x = 0; x < alpha->width; x += PLANE_ALIGNMENT)
-        for (int lane = 0; lane < PLANE_ALIGNMENT; lane++) // a fixed count becomes vector stores
-            row[x + lane] = 1;
-    plane_extend_rows(alpha, y, y + 1);
-}
-
 // Each returns how many values it repaired.
 static int settle_depth(const Job *job, float *row, int width)
 {
@@ -115,20 +106,18 @@ static int settle_values(const Job *job, const Treatment *treatment, float *row,
 }
 
 // Makes a freshly decoded row native, and true to the promises of core/frame.h.
-static void settle_row(void *context, int request, int y)
+static void settle_row(void *context, int request, int y, float *row)
 {
     Job *job = context;
     const Plane *plane = job->requests[request].plane;
     const Treatment *treatment = &job->treatments[request];
-    float *row = plane_row(plane, y);
     const int repaired = treatment->pass == PASS_DEPTH
                              ? settle_depth(job, row, plane->width)
                              : settle_values(job, treatment, row, plane->width);
     if (repaired > 0)
         atomic_fetch_add(&job->repaired_count, repaired);
-    plane_extend_rows(plane, y, y + 1);
     if (treatment->absent_alpha)
-        fill_opaque(treatment->absent_alpha, y);
+        job->kernels->fill_row(treatment->absent_alpha, y, 1);
 }
 
 static void request_channel(Job *job, const IndexedChannel *channel, const Plane *plane,

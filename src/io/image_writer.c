@@ -7,6 +7,7 @@
 #include <stdlib.h>
 
 struct ImageWriter {
+    Pool *pool;
     ExrEncoder *exr;
     PngEncoder *png;
     LayerCopier *copier;
@@ -25,8 +26,9 @@ ImageWriter *image_writer_create(Pool *pool, CpuTier tier, Error *error)
     ImageWriter *writer = allocate(1, sizeof *writer, error);
     if (!writer)
         return NULL;
-    *writer = (ImageWriter){exr_encoder_create(pool, tier, error), png_encoder_create(tier, error),
-                            layer_copier_create(pool, tier, error)};
+    *writer =
+        (ImageWriter){pool, exr_encoder_create(pool, tier, error), png_encoder_create(tier, error),
+                      layer_copier_create(pool, tier, error)};
     if (writer->exr && writer->png && writer->copier)
         return writer;
     image_writer_destroy(writer);
@@ -92,6 +94,7 @@ static bool write_exr(ImageWriter *writer, AtomicFile *file, const Job *job, Err
         .channel_count = list_channels(job, layer_count, channels),
         .metadata = job->metadata,
         .compression = job->params->compression,
+        .zip_level = job->params->zip_level,
     };
     const bool ok = job->extras.copy_from
                         ? layer_copier_write(writer->copier, writer->exr, file, &picture,
@@ -109,10 +112,10 @@ bool image_writer_write_resolved(ImageWriter *writer, const char *path, const Re
     AtomicFile file;
     bool ok = atomic_file_open(&file, path, error);
     if (ok) {
-        const bool is_whole =
-            params->format == FORMAT_PNG
-                ? png_encoder_write(writer->png, &file, &picture->colour, metadata, params, error)
-                : write_exr(writer, &file, &job, error);
+        const bool is_whole = params->format == FORMAT_PNG
+                                  ? png_encoder_write(writer->png, writer->pool, &file,
+                                                      &picture->colour, metadata, params, error)
+                                  : write_exr(writer, &file, &job, error);
         ok = atomic_file_close(&file, is_whole, error);
     }
     if (!ok)

@@ -154,6 +154,7 @@ static bool gather_other_part(Job *job, int part, Error *error)
             .channel_count = job->channel_count - start,
             .metadata = &job->part_metadata[part],
             .compression = job->picture->compression,
+            .zip_level = job->picture->zip_level,
             .part_name = job->input.parts[part].name,
         };
     return true;

@@ -1,10 +1,13 @@
+// libpng would filter and deflate a row at a time, on one thread. So it writes the header and
+// frames the chunks, while the pool turns bands of rows into pieces of the one deflate stream.
 #include "io/png_encoder.h"
 
 #include "io/buffer.h"
+#include "io/first_error.h"
 #include "io/row_kernels.h"
 #include "io/window.h"
+#include "io/zip_codec.h"
 
-#include <math.h>
 #include <png.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -12,21 +15,32 @@
 #include <zlib.h>
 
 enum {
-    // Over the square root of light the sRGB curve is nearly straight, so interpolating between
-    // this many steps is right to a tenth of a 16-bit code.
-    SRGB_STEPS = 4096,
-    IDAT_BYTES = 256 << 10, // larger chunks need fewer writes
+    BAND_ROWS = 32, // fixed, so that the bytes do not depend on the number of threads
+    WAVE_BANDS_PER_THREAD = 2,
+    PIECE_SPARE_BYTES = 1024, // beyond twice a band's size, which no deflate block exceeds
 };
+
+// What one band of a wave works in, and leaves behind.
+typedef struct {
+    Buffer values;   // one row, as floats, a channel after another
+    Buffer codes;    // two rows as stored: this one and the one above
+    Buffer filtered; // the band
+    Buffer piece;    // the band, deflated
+    Deflater deflater;
+    size_t filtered_size, piece_size;
+    uint32_t checksum;
+} Slot;
 
 struct PngEncoder {
     const RowKernels *kernels;
-    Buffer values, codes;               // one row: a channel as floats, and all of them as stored
-    float srgb_of_root[SRGB_STEPS + 2]; // one beyond white, for interpolating at white
+    Slot *slots;
+    int slot_count;
 };
 
 // The writing of one file.
 typedef struct {
     PngEncoder *encoder;
+    Pool *pool;       // may be NULL
     AtomicFile *file; // or, if that is NULL:
     FILE *memory;
     const Image *image;
@@ -34,77 +48,153 @@ typedef struct {
     Window display, covered; // in the file's coordinates
     int channel_count;
     size_t code_bytes, row_bytes;
+    int wave_top; // the first row of the bands that are being compressed
+    FirstError failure;
     Error *error;
 } Job;
 
 PngEncoder *png_encoder_create(CpuTier tier, Error *error)
 {
     PngEncoder *encoder = allocate(1, sizeof *encoder, error);
-    if (!encoder)
-        return NULL;
-    encoder->kernels = row_kernels_for(tier);
-    for (int i = 0; i < COUNT_OF(encoder->srgb_of_root); i++) {
-        const double root = (double)i / SRGB_STEPS, light = root * root;
-        encoder->srgb_of_root[i] =
-            (float)(light <= 0.0031308 ? 12.92 * light : 1.055 * pow(light, 1 / 2.4) - 0.055);
-    }
+    if (encoder)
+        encoder->kernels = row_kernels_for(tier);
     return encoder;
+}
+
+static void free_slots(PngEncoder *encoder)
+{
+    for (int i = 0; i < encoder->slot_count; i++) {
+        Slot *slot = &encoder->slots[i];
+        buffer_free(&slot->values);
+        buffer_free(&slot->codes);
+        buffer_free(&slot->filtered);
+        buffer_free(&slot->piece);
+        deflater_free(&slot->deflater);
+    }
+    free(encoder->slots);
 }
 
 void png_encoder_destroy(PngEncoder *encoder)
 {
-    if (encoder) {
-        buffer_free(&encoder->values);
-        buffer_free(&encoder->codes);
-    }
+    if (encoder)
+        free_slots(encoder);
     free(encoder);
 }
 
-static void roots_to_srgb(const float *srgb_of_root, float *values, int count)
+static bool reserve_slots(PngEncoder *encoder, int count, Error *error)
 {
-    for (int x = 0; x < count; x++) {
-        const float position = values[x] * SRGB_STEPS;
-        const int step = (int)position;
-        const float low = srgb_of_root[step], high = srgb_of_root[step + 1];
-        values[x] = low + (high - low) * (position - (float)step);
-    }
+    if (count == encoder->slot_count)
+        return true;
+    free_slots(encoder);
+    encoder->slots = allocate((size_t)count, sizeof *encoder->slots, error);
+    encoder->slot_count = encoder->slots ? count : 0;
+    return encoder->slots != NULL;
 }
 
-// Into every pixel's place for one channel, the high byte first.
-static void store_codes(const Job *job, int channel, const float *values)
+// From one channel of a slot's values to the next.
+static size_t values_stride(const Job *job)
 {
-    const size_t code_bytes = job->code_bytes, pixel_bytes = job->channel_count * code_bytes;
+    return (size_t)job->covered.width + PLANE_ALIGNMENT;
+}
+
+// The high byte goes first. Given constants for the last two, the compiler makes it a vector loop.
+static inline void interleave(uint8_t *restrict codes, const float *restrict values, const Job *job,
+                              size_t channel_count, size_t code_bytes)
+{
     const float white = code_bytes == 1 ? UINT8_MAX : UINT16_MAX;
-    const int count = job->covered.width;
-    uint8_t *place = job->encoder->codes.bytes + (job->covered.x - job->display.x) * pixel_bytes +
-                     channel * code_bytes;
-    for (int x = 0; x < count; x++, place += pixel_bytes) {
-        const float value = values[x] > 0 ? values[x] : 0;
-        const long code = lrintf((value < 1 ? value : 1) * white);
-        place[0] = (uint8_t)(code >> 8);
-        place[code_bytes - 1] = (uint8_t)code; // of 8-bit codes, the only byte
+    const size_t width = (size_t)job->covered.width, stride = values_stride(job);
+    for (size_t x = 0; x < width; x++) {
+        for (size_t c = 0; c < channel_count; c++) {
+            const float halfway_up = values[c * stride + x] * white + 0.5f; // never negative
+            const int code = (int)halfway_up;
+            uint8_t *place = codes + (x * channel_count + c) * code_bytes;
+            place[0] = (uint8_t)(code >> 8);
+            place[code_bytes - 1] = (uint8_t)code; // of 8-bit codes, the only byte
+        }
     }
 }
 
-static void convert_row(const Job *job, int file_y)
+static void store_codes(const Job *job, uint8_t *codes, const float *values)
 {
-    PngEncoder *encoder = job->encoder;
-    memset(encoder->codes.bytes, 0, job->row_bytes);
+    if (job->channel_count == CHANNEL_COUNT && job->code_bytes == 1)
+        interleave(codes, values, job, CHANNEL_COUNT, 1);
+    else if (job->channel_count == CHANNEL_COUNT)
+        interleave(codes, values, job, CHANNEL_COUNT, 2);
+    else if (job->code_bytes == 1)
+        interleave(codes, values, job, CHANNEL_A, 1);
+    else
+        interleave(codes, values, job, CHANNEL_A, 2);
+}
+
+// The row above the picture is black, as PNG's filters take it to be.
+static void convert_row(const Job *job, int file_y, uint8_t *codes, float *values)
+{
+    memset(codes, 0, job->row_bytes);
     if (file_y < job->covered.y || file_y >= job->covered.y + job->covered.height)
         return;
+    const RowKernels *kernels = job->encoder->kernels;
     const Plane *planes = job->image->channel;
     const int x = job->covered.x - job->image->window.x, y = file_y - job->image->window.y;
+    const int width = job->covered.width;
     const bool has_alpha = job->channel_count > CHANNEL_A;
     const float *alpha = has_alpha ? plane_row(&planes[CHANNEL_A], y) + x : NULL;
-    float *values = (float *)encoder->values.bytes;
-    for (int c = CHANNEL_R; c <= CHANNEL_B; c++) {
-        encoder->kernels->display_roots(values, plane_row(&planes[c], y) + x, alpha,
-                                        job->covered.width, job->params);
-        roots_to_srgb(encoder->srgb_of_root, values, job->covered.width);
-        store_codes(job, c, values);
+    for (int c = CHANNEL_R; c <= CHANNEL_B; c++)
+        kernels->display_values(values + c * values_stride(job), plane_row(&planes[c], y) + x,
+                                alpha, width, job->params);
+    if (alpha) {
+        float *coverage = values + CHANNEL_A * values_stride(job);
+        memcpy(coverage, alpha, width * sizeof(float));
+        kernels->saturate(coverage, width);
     }
-    if (alpha)
-        store_codes(job, CHANNEL_A, alpha);
+    store_codes(job,
+                codes + job->code_bytes * job->channel_count * (job->covered.x - job->display.x),
+                values);
+}
+
+// Trying every filter would take several times as long.
+static void filter_row(uint8_t *restrict filtered, const uint8_t *row, const uint8_t *above,
+                       size_t size)
+{
+    filtered[0] = PNG_FILTER_VALUE_UP;
+    for (size_t i = 0; i < size; i++)
+        filtered[i + 1] = (uint8_t)(row[i] - above[i]);
+}
+
+static bool encode_rows(const Job *job, int top, int height, Slot *slot, Error *error)
+{
+    const size_t row_bytes = job->row_bytes, size = height * (row_bytes + 1);
+    const size_t capacity = 2 * size + PIECE_SPARE_BYTES;
+    if (!buffer_reserve(&slot->values, CHANNEL_COUNT * values_stride(job) * sizeof(float), error) ||
+        !buffer_reserve(&slot->codes, 2 * row_bytes, error) ||
+        !buffer_reserve(&slot->filtered, size, error) ||
+        !buffer_reserve(&slot->piece, capacity, error))
+        return false;
+    uint8_t *const rows[2] = {slot->codes.bytes, slot->codes.bytes + row_bytes};
+    float *values = (float *)slot->values.bytes;
+    convert_row(job, job->display.y + top - 1, rows[1], values);
+    for (int i = 0; i < height; i++) {
+        convert_row(job, job->display.y + top + i, rows[i % 2], values);
+        filter_row(slot->filtered.bytes + i * (row_bytes + 1), rows[i % 2], rows[1 - i % 2],
+                   row_bytes);
+    }
+    slot->filtered_size = size;
+    slot->checksum = zip_checksum(slot->filtered.bytes, size);
+    const Deflation deflation = {slot->filtered.bytes, size, slot->piece.bytes, capacity,
+                                 job->params->zip_level};
+    return zip_deflate_piece(&slot->deflater, &deflation, &slot->piece_size, error) &&
+           (slot->piece_size > 0 ||
+            error_fail(error, "rows grew as they were compressed; report this as a bug"));
+}
+
+static void encode_band(void *context, int band, int thread)
+{
+    (void)thread;
+    Job *job = context;
+    const int top = job->wave_top + band * BAND_ROWS;
+    Error error;
+    if (!encode_rows(job, top, min_int(BAND_ROWS, job->display.height - top),
+                     &job->encoder->slots[band], &error))
+        first_error_report(&job->failure, &error);
 }
 
 static void fail_for_png(png_structp png, const char *message)
@@ -134,6 +224,31 @@ static void flush_for_png(png_structp png)
     (void)png; // nothing is held back
 }
 
+static void write_pixels(png_structp png, Job *job)
+{
+    static const png_byte idat[] = "IDAT", zlib_header[] = {0x78, 0x01};
+    const PngEncoder *encoder = job->encoder;
+    png_write_chunk(png, idat, zlib_header, sizeof zlib_header);
+    uLong checksum = 1;
+    for (; job->wave_top < job->display.height; job->wave_top += encoder->slot_count * BAND_ROWS) {
+        const int bands =
+            min_int(encoder->slot_count, divide_up(job->display.height - job->wave_top, BAND_ROWS));
+        if (job->pool)
+            pool_run(job->pool, bands, encode_band, job);
+        else
+            encode_band(job, 0, 0);
+        if (first_error_happened(&job->failure))
+            png_longjmp(png, 1);
+        for (const Slot *slot = encoder->slots; slot < encoder->slots + bands; slot++) {
+            png_write_chunk(png, idat, slot->piece.bytes, slot->piece_size);
+            checksum = adler32_combine(checksum, slot->checksum, (z_off_t)slot->filtered_size);
+        }
+    }
+    png_byte trailer[6] = {0x03, 0x00}; // an empty last block, and then the checksum
+    png_save_uint_32(trailer + 2, (png_uint_32)checksum);
+    png_write_chunk(png, idat, trailer, sizeof trailer);
+}
+
 static void write_picture(png_structp png, png_infop info, Job *job)
 {
     png_set_write_fn(png, job, write_for_png, flush_for_png);
@@ -142,17 +257,9 @@ static void write_picture(png_structp png, png_infop info, Job *job)
                  job->channel_count > CHANNEL_A ? PNG_COLOR_TYPE_RGBA : PNG_COLOR_TYPE_RGB,
                  PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
     png_set_sRGB_gAMA_and_cHRM(png, info, PNG_sRGB_INTENT_PERCEPTUAL);
-    // Trying every filter and searching for matches would take several times as long.
-    png_set_filter(png, PNG_FILTER_TYPE_BASE, PNG_FILTER_UP);
-    png_set_compression_level(png, Z_BEST_SPEED);
-    png_set_compression_strategy(png, Z_RLE);
-    png_set_compression_buffer_size(png, IDAT_BYTES);
     png_write_info(png, info);
-    for (int y = 0; y < job->display.height; y++) {
-        convert_row(job, job->display.y + y);
-        png_write_row(png, job->encoder->codes.bytes);
-    }
-    png_write_end(png, info);
+    write_pixels(png, job);
+    png_write_chunk(png, (png_const_bytep) "IEND", NULL, 0); // png_write_end() has seen no pixels
 }
 
 // libpng reports a failure by jumping back here.
@@ -164,12 +271,14 @@ static bool try_write_picture(png_structp png, png_infop info, Job *job)
     return true;
 }
 
-static bool encode(PngEncoder *encoder, AtomicFile *file, FILE *memory, const Image *image,
-                   const Metadata *metadata, const OutputParams *params, Error *error)
+static bool encode(PngEncoder *encoder, Pool *pool, AtomicFile *file, FILE *memory,
+                   const Image *image, const Metadata *metadata, const OutputParams *params,
+                   Error *error)
 {
     const Window display = metadata_display_window(metadata, image->window);
     Job job = {
         .encoder = encoder,
+        .pool = pool,
         .file = file,
         .memory = memory,
         .image = image,
@@ -178,11 +287,11 @@ static bool encode(PngEncoder *encoder, AtomicFile *file, FILE *memory, const Im
         .covered = window_overlap(display, image->window),
         .channel_count = metadata_channel_count(metadata),
         .code_bytes = params->png_depth == PNG_DEPTH_16 ? 2 : 1,
+        .failure = {.error = error},
         .error = error,
     };
     job.row_bytes = job.code_bytes * job.channel_count * display.width;
-    if (!buffer_reserve(&encoder->codes, job.row_bytes, error) ||
-        !buffer_reserve(&encoder->values, (display.width + PLANE_ALIGNMENT) * sizeof(float), error))
+    if (!reserve_slots(encoder, pool ? WAVE_BANDS_PER_THREAD * pool_thread_count(pool) : 1, error))
         return false;
     png_structp png =
         png_create_write_struct(PNG_LIBPNG_VER_STRING, &job, fail_for_png, ignore_warning);
@@ -193,10 +302,10 @@ static bool encode(PngEncoder *encoder, AtomicFile *file, FILE *memory, const Im
     return ok;
 }
 
-bool png_encoder_write(PngEncoder *encoder, AtomicFile *file, const Image *image,
+bool png_encoder_write(PngEncoder *encoder, Pool *pool, AtomicFile *file, const Image *image,
                        const Metadata *metadata, const OutputParams *params, Error *error)
 {
-    return encode(encoder, file, NULL, image, metadata, params, error);
+    return encode(encoder, pool, file, NULL, image, metadata, params, error);
 }
 
 char *png_encoder_to_memory(PngEncoder *encoder, const Image *image, const Metadata *metadata,
@@ -204,7 +313,8 @@ char *png_encoder_to_memory(PngEncoder *encoder, const Image *image, const Metad
 {
     char *bytes = NULL;
     FILE *memory = open_memstream(&bytes, size);
-    const bool encoded = memory && encode(encoder, NULL, memory, image, metadata, params, error);
+    const bool encoded =
+        memory && encode(encoder, NULL, NULL, memory, image, metadata, params, error);
     const bool closed = memory && fclose(memory) == 0 && bytes;
     if (!closed)
         error_set(error, STATUS_FAILED, "out of memory for a PNG");

@@ -2,12 +2,12 @@
 #pragma once
 
 #include "core/cpu.h"
+#include "core/pool.h"
 #include "io/atomic_file.h"
 #include "io/metadata.h"
 #include "io/output_params.h"
 
-// It keeps its buffers from one file to the next, and writes one at a time. A PNG is one deflate
-// stream, so it uses only the calling thread.
+// It keeps its buffers from one file to the next, and writes one at a time.
 typedef struct PngEncoder PngEncoder;
 
 PngEncoder *png_encoder_create(CpuTier tier, Error *error);
@@ -16,9 +16,9 @@ void png_encoder_destroy(PngEncoder *encoder);
 
 // Into a file that the caller has just opened, and will close. Where the image has no data, the
 // picture is black and transparent.
-bool png_encoder_write(PngEncoder *encoder, AtomicFile *file, const Image *image,
+bool png_encoder_write(PngEncoder *encoder, Pool *pool, AtomicFile *file, const Image *image,
                        const Metadata *metadata, const OutputParams *params, Error *error);
 
-// The same bytes, for free(), and their count.
+// The same bytes, for free(), and their count. It uses only the calling thread.
 char *png_encoder_to_memory(PngEncoder *encoder, const Image *image, const Metadata *metadata,
                             const OutputParams *params, size_t *size, Error *error);

@@ -46,8 +46,9 @@ static void invert_affine(double m[4][4], double inverse[4][4])
     inverse[W][W] = 1;
 }
 
-// False unless all of the product is finite.
-static bool multiply(double a[4][4], const float b[4][4], double product[4][4])
+// False unless all of the product is finite. Given the arrays' full bounds, GCC 12 with sanitizers
+// takes the first row for the whole, and warns.
+static bool multiply(double (*a)[4], const float (*b)[4], double (*product)[4])
 {
     bool is_finite = true;
     for (int row = 0; row < 4; row++) {

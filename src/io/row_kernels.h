@@ -5,17 +5,27 @@
 #include "io/conventions.h"
 #include "io/output_params.h"
 
+enum { ZIP_BIAS = 128 }; // added to every difference
+
+typedef struct {
+    uint8_t even, odd;
+} BytePair;
+
 typedef struct {
     // Exactly `count` values, at any alignment. Narrowing clamps to the largest finite half.
     void (*widen_halves)(float *floats, const uint8_t *halves, int count);
     void (*narrow_to_halves)(uint8_t *halves, const float *floats, int count);
 
-    // What EXR's ZIP does before deflate, and its inverse: the even bytes go before the odd ones,
-    // and each becomes its difference from the last. The size is even and not 0.
-    void (*zip_predict)(uint8_t *deltas, const uint8_t *raw, size_t size);
-    void (*zip_restore)(uint8_t *raw, const uint8_t *deltas, size_t size);
+    // Before deflate, EXR's ZIP puts a chunk's even bytes before its odd ones, and turns each into
+    // its difference from the last. These do that and undo it for any run of pairs.
+    // It reads the pair before `raw` too.
+    void (*zip_predict)(uint8_t *even, uint8_t *odd, const uint8_t *raw, size_t pairs);
+    void (*zip_restore)(uint8_t *raw, const uint8_t *even, const uint8_t *odd, size_t pairs,
+                        BytePair before);
+    // The byte that some differences lead to.
+    uint8_t (*zip_follow)(uint8_t before, const uint8_t *deltas, size_t count);
 
-    // These five take a row of a Plane, and overwrite some of the margin to its right.
+    // These six take a row of a Plane, and overwrite some of the margin to its right.
     // (value - bias) * factor.
     void (*rescale)(float *row, int width, float bias, float factor);
     // Clamps to between 0 and 1.
@@ -26,11 +36,18 @@ typedef struct {
     bool (*all_within)(float *row, int width, float limit);
     // Turns whatever is not a depth of the scene into DEPTH_FAR. Returns how many were NaN.
     int (*limit_depth)(float *row, int width);
+    // Copies it to a row of the plane, which may be the same, and extends that into the margins.
+    // It goes past the caches: other threads see it only after publish_rows().
+    void (*store_row)(const Plane *plane, int y, float *row);
 
-    // Straight, exposed and tone-mapped colour from 0 to 1, as its square root. `alpha` may be
+    // The same for a row of one value.
+    void (*fill_row)(const Plane *plane, int y, float value);
+    void (*publish_rows)(void);
+
+    // Straight, exposed and tone-mapped colour, as sRGB from 0 to 1. `alpha` may be
     // NULL. It reads and writes up to PLANE_ALIGNMENT values more than `count`.
-    void (*display_roots)(float *roots, const float *colour, const float *alpha, int count,
-                          const OutputParams *params);
+    void (*display_values)(float *values, const float *colour, const float *alpha, int count,
+                           const OutputParams *params);
 } RowKernels;
 
 DECLARE_TIERS(const RowKernels, row_kernels);

@@ -79,11 +79,12 @@ static void linearise_depth(float *row, int width, const Conventions *convention
 static bool all_within(float *row, int width, float limit)
 {
     v_store(row + width, v_splat(0));
-    VMask within = v_less(v_splat(0), v_splat(1));
-    const unsigned every_lane = mask_bits(within);
+    // Magnitudes order as their bits do, with NaN above all. Any excess sets the sign.
+    const VInt limit_bits = v_bits(v_splat(limit));
+    VInt signs = v_splat_int(0);
     for (int x = 0; x < width; x += LANES)
-        within = mask_and(within, v_less_equal(v_abs(v_load(row + x)), v_splat(limit)));
-    return mask_bits(within) == every_lane;
+        signs |= limit_bits - v_bits(v_abs(v_load(row + x)));
+    return !mask_any(v_less(v_to_float(signs), v_splat(0)));
 }
 
 static int limit_depth(float *row, int width)
@@ -97,6 +98,41 @@ static int limit_depth(float *row, int width)
         v_store(row + x, v_select(v_less(v_splat(0), depth), v_min(depth, far), far));
     }
     return nan_count;
+}
+
+SIMD_INLINE void extend_above_or_below(const Plane *plane, int y)
+{
+    if (y == 0 || y == plane->height - 1)
+        plane_extend_rows(plane, y, y + 1);
+}
+
+static void store_row(const Plane *plane, int y, float *row)
+{
+    float *stored = plane_row(plane, y);
+    const int width = plane->width, end = plane->stride - PLANE_MARGIN_X;
+    const VFloat first = v_splat(row[0]), last = v_splat(row[width - 1]);
+    v_store(row + width, last);
+    int x = -PLANE_MARGIN_X;
+    for (; x < 0; x += LANES)
+        v_stream(stored + x, first);
+    for (; x < width; x += LANES)
+        v_stream(stored + x, v_load(row + x));
+    for (; x < end; x += LANES)
+        v_stream(stored + x, last);
+    extend_above_or_below(plane, y);
+}
+
+static void fill_row(const Plane *plane, int y, float value)
+{
+    float *stored = plane_row(plane, y) - PLANE_MARGIN_X;
+    for (int x = 0, end = plane->stride; x < end; x += LANES)
+        v_stream(stored + x, v_splat(value));
+    extend_above_or_below(plane, y);
+}
+
+static void publish_rows(void)
+{
+    v_stream_fence();
 }
 
 // Light without coverage, such as a glow, keeps its colour.
@@ -115,15 +151,28 @@ SIMD_INLINE VFloat apply_tone_map(VFloat x, ToneMap tone_map)
     }
 }
 
-static void display_roots(float *roots, const float *colour, const float *alpha, int count,
-                          const OutputParams *params)
+// Over the fourth root of light the curve is so smooth that this fit, which is exact at white, is
+// right to a twentieth of a 16-bit code.
+SIMD_INLINE VFloat encode_srgb(VFloat light)
+{
+    static const float fit[] = {0.056180198f, 0.102143876f, 0.0922208f,  0.025974752f,
+                                0.02952842f,  -0.0643134f,  0.58614254f, 1.7583336f};
+    const VFloat below_white = v_sqrt(v_sqrt(light)) - 1.0f;
+    VFloat sum = v_splat(0);
+    UNROLLED_FOR (i, COUNT_OF(fit))
+        sum = (sum + fit[i]) * below_white;
+    return v_select(v_less_equal(light, v_splat(0.0031308f)), light * 12.92f, sum + 1.0f);
+}
+
+static void display_values(float *values, const float *colour, const float *alpha, int count,
+                           const OutputParams *params)
 {
     for (int x = 0; x < count; x += LANES) {
         VFloat value = v_load(colour + x);
         if (alpha)
             value = unpremultiply(value, v_load(alpha + x));
         value = v_clamp(value * params->exposure, v_splat(0), v_splat(BRIGHTEST_SHOWN));
-        v_store(roots + x, v_sqrt(v_saturate(apply_tone_map(value, params->tone_map))));
+        v_store(values + x, encode_srgb(v_saturate(apply_tone_map(value, params->tone_map))));
     }
 }
 
@@ -132,10 +181,14 @@ const RowKernels TIERED(row_kernels) = {
     .narrow_to_halves = narrow_to_halves,
     .zip_predict = zip_predict,
     .zip_restore = zip_restore,
+    .zip_follow = zip_follow,
     .rescale = rescale,
     .saturate = saturate,
     .linearise_depth = linearise_depth,
     .all_within = all_within,
     .limit_depth = limit_depth,
-    .display_roots = display_roots,
+    .store_row = store_row,
+    .fill_row = fill_row,
+    .publish_rows = publish_rows,
+    .display_values = display_values,
 };

@@ -1,25 +1,37 @@
-// The byte shuffling around deflate in EXR's ZIP chunks; see RowKernels.
-//
-// A running sum crosses lanes, which is cheap only within 16 bytes: so every vector tier works at
-// that width. The scalar tier runs just the loops that finish the others' tails.
+// The byte shuffling around deflate in EXR's ZIP chunks; see RowKernels. The scalar tier runs just
+// the loops that finish the others' tails.
 #pragma once
 
 #include "core/simd.h"
+#include "io/row_kernels.h"
 
-typedef uint8_t Bytes __attribute__((vector_size(16)));
-static const size_t BYTE_LANES = sizeof(Bytes);
-enum { DELTA_BIAS = 128 };
+// One vector seen three ways: a pair is an even byte and the odd one after it, a quad four pairs.
+enum { VECTOR_BYTES = LANES > 1 ? 4 * LANES : 16 };
+enum { PAIR_LANES = VECTOR_BYTES / 2, QUAD_LANES = VECTOR_BYTES / 8 };
+typedef uint8_t Bytes __attribute__((vector_size(VECTOR_BYTES)));
+typedef uint16_t Pairs __attribute__((vector_size(VECTOR_BYTES)));
+typedef uint64_t Quads __attribute__((vector_size(VECTOR_BYTES)));
+typedef uint8_t HalfBytes __attribute__((vector_size(PAIR_LANES)));
 
-// Indices from 16 up pick from `b`.
-#ifdef __clang__
-#define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#if defined(SIMD_AVX512)
+#define EACH_QUAD(f, n) f(0, n), f(1, n), f(2, n), f(3, n), f(4, n), f(5, n), f(6, n), f(7, n)
+#elif defined(SIMD_AVX2)
+#define EACH_QUAD(f, n) f(0, n), f(1, n), f(2, n), f(3, n)
 #else
-#define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (Bytes){__VA_ARGS__})
+#define EACH_QUAD(f, n) f(0, n), f(1, n)
 #endif
-#define FOUR_FROM(i, step) (i), (i) + (step), (i) + 2 * (step), (i) + 3 * (step)
-#define EIGHT_FROM(i, step) FOUR_FROM(i, step), FOUR_FROM((i) + 4 * (step), step)
-#define SIXTEEN_FROM(i, step) EIGHT_FROM(i, step), EIGHT_FROM((i) + 8 * (step), step)
-#define SHIFT_UP(bytes, lanes) SHUFFLE((Bytes){0}, bytes, SIXTEEN_FROM(16 - (lanes), 1))
+
+// Indices count the lanes of `a`, and then those of `b`.
+#ifdef __clang__
+#define SHUFFLE(Type, a, b, ...) (Bytes) __builtin_shufflevector((Type)(a), (Type)(b), __VA_ARGS__)
+#else
+#define SHUFFLE(Type, a, b, ...)                                                                   \
+    (Bytes) __builtin_shuffle((Type)(a), (Type)(b), (Type){__VA_ARGS__})
+#endif
+#define QUAD_BELOW(i, n) ((i) < (n) ? (i) : QUAD_LANES + (i) - (n))
+#define SAME_QUAD(i, n) (n)
+#define SAME_PAIR(i, n) 4 * (i) + (n), 4 * (i) + (n), 4 * (i) + (n), 4 * (i) + (n)
+#define SHIFT_QUADS_UP(bytes, n) SHUFFLE(Quads, (Bytes){0}, bytes, EACH_QUAD(QUAD_BELOW, n))
 
 SIMD_INLINE Bytes load_bytes(const uint8_t *from)
 {
@@ -28,77 +40,80 @@ SIMD_INLINE Bytes load_bytes(const uint8_t *from)
     return bytes;
 }
 
-SIMD_INLINE void store_bytes(uint8_t *to, Bytes bytes)
+// Each byte into a pair of its own. GCC 12 would do the generic form in two halves.
+SIMD_INLINE Pairs load_spread(const uint8_t *from)
 {
+#if defined(SIMD_AVX512)
+    return (Pairs)_mm512_cvtepu8_epi16(_mm256_loadu_si256((const void *)from));
+#elif defined(SIMD_AVX2)
+    return (Pairs)_mm256_cvtepu8_epi16(_mm_loadu_si128((const void *)from));
+#else
+    HalfBytes bytes;
+    memcpy(&bytes, from, sizeof bytes);
+    return __builtin_convertvector(bytes, Pairs);
+#endif
+}
+
+SIMD_INLINE void store_even_bytes(uint8_t *to, Pairs pairs)
+{
+    const HalfBytes bytes = __builtin_convertvector(pairs, HalfBytes);
     memcpy(to, &bytes, sizeof bytes);
 }
 
-static void zip_predict(uint8_t *deltas, const uint8_t *raw, size_t size)
+static void zip_predict(uint8_t *even, uint8_t *odd, const uint8_t *raw, size_t pairs)
 {
-    const size_t pairs = size / 2;
-    uint8_t *even = deltas, *odd = deltas + pairs;
-    even[0] = raw[0];
-    odd[0] = (uint8_t)(raw[1] - raw[size - 2] + DELTA_BIAS);
-    size_t i = 1;
-    for (; LANES > 1 && i + BYTE_LANES <= pairs; i += BYTE_LANES) {
-        const uint8_t *first = raw + 2 * i, *second = first + BYTE_LANES;
-        const Bytes low = load_bytes(first) - load_bytes(first - 2) + DELTA_BIAS;
-        const Bytes high = load_bytes(second) - load_bytes(second - 2) + DELTA_BIAS;
-        store_bytes(even + i, SHUFFLE(low, high, SIXTEEN_FROM(0, 2)));
-        store_bytes(odd + i, SHUFFLE(low, high, SIXTEEN_FROM(1, 2)));
+    size_t i = 0;
+    for (; LANES > 1 && i + PAIR_LANES <= pairs; i += PAIR_LANES) {
+        const Bytes deltas = load_bytes(raw + 2 * i) - load_bytes(raw + 2 * i - 2) + ZIP_BIAS;
+        store_even_bytes(even + i, (Pairs)deltas);
+        store_even_bytes(odd + i, (Pairs)deltas >> 8);
     }
-    for (; i < pairs; i++) {
-        even[i] = (uint8_t)(raw[2 * i] - raw[2 * i - 2] + DELTA_BIAS);
-        odd[i] = (uint8_t)(raw[2 * i + 1] - raw[2 * i - 1] + DELTA_BIAS);
+    for (const uint8_t *pair = raw + 2 * i; i < pairs; i++, pair += 2) {
+        even[i] = (uint8_t)(pair[0] - pair[-2] + ZIP_BIAS);
+        odd[i] = (uint8_t)(pair[1] - pair[-1] + ZIP_BIAS);
     }
 }
 
-// The byte that a run of deltas ends on, given the one before it.
-static uint8_t follow_deltas(uint8_t value, const uint8_t *deltas, size_t count)
+static uint8_t zip_follow(uint8_t value, const uint8_t *deltas, size_t count)
 {
     Bytes sums = {0};
     size_t i = 0;
-    for (; LANES > 1 && i + BYTE_LANES <= count; i += BYTE_LANES)
-        sums += load_bytes(deltas + i); // sixteen biases add up to 0
-    for (size_t lane = 0; lane < BYTE_LANES; lane++)
+    for (; LANES > 1 && i + VECTOR_BYTES <= count; i += VECTOR_BYTES)
+        sums += load_bytes(deltas + i); // an even number of biases adds up to 0
+    for (int lane = 0; lane < VECTOR_BYTES; lane++)
         value += sums[lane];
     for (; i < count; i++)
-        value += deltas[i] - DELTA_BIAS;
+        value += deltas[i] - ZIP_BIAS;
     return value;
 }
 
-// Two interleaved running sums, continued from the pair that fills `carry`.
-SIMD_INLINE Bytes sum_pairs(Bytes deltas, Bytes *carry)
+// Two interleaved running sums, continued from the pair that fills `carry`: first within each
+// quad, where a shift is cheap, and then over the quads' totals.
+SIMD_INLINE Bytes sum_pairs(Bytes sums, Bytes *carry)
 {
-    Bytes sums = deltas - DELTA_BIAS;
-    sums += SHIFT_UP(sums, 2);
-    sums += SHIFT_UP(sums, 4);
-    sums += SHIFT_UP(sums, 8);
-    const Bytes result = sums + *carry;
-    *carry += SHUFFLE(sums, sums, 14, 15, 14, 15, 14, 15, 14, 15, 14, 15, 14, 15, 14, 15, 14, 15);
-    return result;
+    sums += (Bytes)((Quads)sums << 16);
+    sums += (Bytes)((Quads)sums << 32);
+    const Bytes own = SHUFFLE(Pairs, sums, sums, EACH_QUAD(SAME_PAIR, 3));
+    Bytes totals = own + SHIFT_QUADS_UP(own, 1);
+    totals += SHIFT_QUADS_UP(totals, 2);
+    totals += SHIFT_QUADS_UP(totals, 4);
+    sums += totals - own + *carry;
+    *carry += SHUFFLE(Quads, totals, totals, EACH_QUAD(SAME_QUAD, QUAD_LANES - 1));
+    return sums;
 }
 
-// Finding first where the even bytes end lets one pass restore both halves and interleave them.
-static void zip_restore(uint8_t *raw, const uint8_t *deltas, size_t size)
+static void zip_restore(uint8_t *raw, const uint8_t *even, const uint8_t *odd, size_t pairs,
+                        BytePair before)
 {
-    const size_t pairs = size / 2;
-    const uint8_t *even = deltas, *odd = deltas + pairs;
-    const uint8_t before_odd = follow_deltas(DELTA_BIAS, even, pairs);
-    Bytes carry;
-    for (size_t lane = 0; lane < BYTE_LANES; lane++)
-        carry[lane] = lane % 2 ? before_odd : DELTA_BIAS;
+    Bytes carry = (Bytes)((Pairs){0} + (uint16_t)(before.even | before.odd << 8));
     size_t i = 0;
-    for (; LANES > 1 && i + BYTE_LANES <= pairs; i += BYTE_LANES) {
-        const Bytes a = load_bytes(even + i), b = load_bytes(odd + i);
-        const Bytes low = SHUFFLE(a, b, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
-        const Bytes high =
-            SHUFFLE(a, b, 8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31);
-        store_bytes(raw + 2 * i, sum_pairs(low, &carry));
-        store_bytes(raw + 2 * i + BYTE_LANES, sum_pairs(high, &carry));
+    for (; LANES > 1 && i + PAIR_LANES <= pairs; i += PAIR_LANES) {
+        const Bytes deltas = (Bytes)(load_spread(even + i) | load_spread(odd + i) << 8);
+        const Bytes restored = sum_pairs(deltas - ZIP_BIAS, &carry);
+        memcpy(raw + 2 * i, &restored, sizeof restored);
     }
     for (uint8_t last_even = carry[0], last_odd = carry[1]; i < pairs; i++) {
-        raw[2 * i] = last_even += even[i] - DELTA_BIAS;
-        raw[2 * i + 1] = last_odd += odd[i] - DELTA_BIAS;
+        raw[2 * i] = last_even += even[i] - ZIP_BIAS;
+        raw[2 * i + 1] = last_odd += odd[i] - ZIP_BIAS;
     }
 }

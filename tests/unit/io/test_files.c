@@ -59,7 +59,7 @@ static void write_planes(Window window, Compression compression)
         channels[c] =
             (ExrOutputChannel){names[c], c < Z ? SAMPLE_HALF : SAMPLE_FLOAT, &planes[c], false};
     channels[ID].type = SAMPLE_UINT;
-    const ExrPicture picture = {window, channels, PLANE_COUNT, &written, compression, NULL};
+    const ExrPicture picture = {window, channels, PLANE_COUNT, &written, compression, NULL, 1};
     ExrEncoder *encoder = exr_encoder_create(pool, cpu_best_tier(), &error);
     AtomicFile file;
     assert_true(atomic_file_open(&file, path, &error));

@@ -28,20 +28,38 @@ static void check_zip(const RowKernels *kernels, int pairs, Random *random)
 {
     // Sized exactly, so that a sanitizer sees any overrun.
     const int size = 2 * pairs;
-    uint8_t *raw = test_malloc(size), *deltas = test_malloc(size), *restored = test_malloc(size);
+    uint8_t *led_in = test_malloc(size + 2), *raw = led_in + 2, *restored = test_malloc(size);
+    uint8_t *even = test_malloc(pairs), *odd = test_malloc(pairs);
+    for (int i = 0; i < size + 2; i++)
+        led_in[i] = (uint8_t)random_bits(random);
+    kernels->zip_predict(even, odd, raw, pairs);
     for (int i = 0; i < size; i++)
-        raw[i] = (uint8_t)random_bits(random);
-    kernels->zip_predict(deltas, raw, size);
-    for (int i = 0, last = 128; i < size; i++) {
-        const int byte = i < pairs ? raw[2 * (size_t)i] : raw[2 * (i - pairs) + 1];
-        assert_int_equal(deltas[i], (uint8_t)(byte - last + 128));
-        last = byte;
-    }
-    kernels->zip_restore(restored, deltas, size);
+        assert_int_equal((i % 2 ? odd : even)[i / 2], (uint8_t)(raw[i] - raw[i - 2] + 128));
+    kernels->zip_restore(restored, even, odd, pairs, (BytePair){led_in[0], led_in[1]});
     assert_memory_equal(restored, raw, size);
-    test_free(raw);
-    test_free(deltas);
+    assert_int_equal(kernels->zip_follow(led_in[1], odd, pairs), raw[size - 1]);
+    test_free(led_in);
+    test_free(even);
+    test_free(odd);
     test_free(restored);
+}
+
+static void check_storing(const RowKernels *kernels, int width, Random *random)
+{
+    Error error;
+    Plane plane = {0};
+    float row[ROOM];
+    for (int x = 0; x < ROOM; x++)
+        row[x] = random_between(random, 1, 2);
+    assert_true(plane_resize(&plane, width, 2, &error));
+    kernels->store_row(&plane, 0, row);
+    kernels->fill_row(&plane, 1, 7);
+    kernels->publish_rows();
+    for (int y = -PLANE_MARGIN_Y; y < 2 + PLANE_MARGIN_Y; y++)
+        for (int x = -PLANE_MARGIN_X; x < plane.stride - PLANE_MARGIN_X; x++)
+            assert_near(plane_row(&plane, y)[x], y > 0 ? 7 : row[max_int(0, min_int(x, width - 1))],
+                        0);
+    plane_free(&plane);
 }
 
 static void check_halves(const RowKernels *kernels, int count, Random *random)
@@ -94,11 +112,11 @@ static void check_display(const RowKernels *kernels, int count, Random *random)
     fill_with_hard_values(colour, random);
     fill_with_hard_values(alpha, random);
     const OutputParams params = {.exposure = 1.5f, .tone_map = count % TONE_MAP_COUNT};
-    kernels->display_roots(got, colour, alpha, count, &params);
-    row_kernels_for(CPU_SCALAR)->display_roots(wanted, colour, alpha, count, &params);
+    kernels->display_values(got, colour, alpha, count, &params);
+    row_kernels_for(CPU_SCALAR)->display_values(wanted, colour, alpha, count, &params);
     assert_memory_equal(got, wanted, count * sizeof(float));
     for (int x = 0; x < count; x++)
-        assert_near(got[x], 0.5, 0.5); // anything else would index outside the sRGB table
+        assert_near(got[x], 0.5, 0.5); // anything else would overflow a code
 }
 
 static void zip_prediction_follows_the_format_and_inverts(void **state)
@@ -131,6 +149,12 @@ static void display_values_stay_in_range_and_match_scalar(void **state)
     for_each_tier_and_length(check_display);
 }
 
+static void stored_rows_reach_into_every_margin(void **state)
+{
+    (void)state;
+    for_each_tier_and_length(check_storing);
+}
+
 static void repair_borrows_from_the_row(void **state)
 {
     (void)state;
@@ -152,6 +176,7 @@ int main(void)
         cmocka_unit_test(one_bad_value_is_found_and_the_margin_ignored),
         cmocka_unit_test(background_depth_is_far_and_only_nan_counts),
         cmocka_unit_test(display_values_stay_in_range_and_match_scalar),
+        cmocka_unit_test(stored_rows_reach_into_every_margin),
         cmocka_unit_test(repair_borrows_from_the_row),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
