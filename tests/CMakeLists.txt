@@ -28,6 +28,13 @@ endforeach()
 
 add_subdirectory(fuzz)
 
+# neon/run compares its output with that of the same program for aarch64.
+add_executable(pixel_hashes neon/pixel_hashes.c)
+target_link_libraries(pixel_hashes PRIVATE test_support taa_resolve)
+
+add_executable(time-stages benchmark/stages.c)
+target_link_libraries(time-stages PRIVATE taa_resolve_cli)
+
 # Debian's OpenImageIO bindings belong to the system's Python, which need not be first on PATH.
 find_program(TAA_PYTHON python3 HINTS /usr/bin)
 # pytest's last line, if no test was run.

@@ -4,6 +4,7 @@
 #include "cli/inspect.h"
 #include "cli/program.h"
 #include "cli/results.h"
+#include "cli/stats.h"
 #include "io/atomic_file.h"
 
 #include <stdlib.h>
@@ -151,10 +152,14 @@ static bool run_jobs(const Combinations *all, const Settings *settings, const Jo
     batch.swept_names = all->swept_names;
     batch.swept_count = all->sweep.axis_count;
     batch.dry_run = settings->dry_run ? stdout : NULL;
+    BatchStats stats = {0};
+    batch.stats = settings->stats ? &stats : NULL;
     Scores *scores = allocate((size_t)all->count, sizeof *scores, error);
     const bool ok =
         scores && batch_run(all->jobs, all->count, &batch, listener, scores, error) &&
         (settings->dry_run || conclude(all, settings, batch.reference ? scores : NULL, error));
+    if (stats.frame_count > 0)
+        stats_print(&stats, stderr);
     free(scores);
     return ok;
 }

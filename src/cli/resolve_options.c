@@ -61,6 +61,13 @@ static bool writes_png(const void *settings)
     return may_write(settings, FORMAT_PNG);
 }
 
+static bool deflates(const void *settings)
+{
+    const Compression compression = ((const Settings *)settings)->job.output_params.compression;
+    return writes_png(settings) || (writes_exr(settings) && (compression == COMPRESSION_ZIP ||
+                                                             compression == COMPRESSION_ZIPS));
+}
+
 static bool is_scored(const void *settings)
 {
     return ((const Settings *)settings)->batch.reference != NULL;
@@ -110,6 +117,7 @@ static const OptionScope with_exr = {writes_exr, "EXR output"};
 static const OptionScope with_temporal_exr = {is_temporal_in_exr,
                                               "--mode history or offline, and EXR output"};
 static const OptionScope with_png = {writes_png, "PNG output"};
+static const OptionScope with_deflate = {deflates, "PNG output, or --compression zip or zips"};
 static const OptionScope with_pixel_type = {has_pixel_type, "EXR output"};
 static const OptionScope with_reference = {is_scored, "--reference"};
 static const OptionScope with_sweep = {is_swept, "--sweep"};
@@ -343,6 +351,9 @@ static const Option options[] = {
      .name = "compression", CHOICE(job.output_params.compression, compression_names),
      SHAPES_PIXELS, .scope = &with_exr,
      .help = "Of EXR output. pxr24, b44 and b44a lose precision."},
+    {.name = "zip-level", INT(job.output_params.zip_level, ZIP_LEVEL_FASTEST, ZIP_LEVEL_SMALLEST),
+     .scope = &with_deflate,
+     .help = "More makes smaller files, and takes longer. It changes no pixel."},
     {.name = "pixel-type", CHOICE(job.output_params.pixel_type, pixel_type_names),
      SHAPES_PIXELS, .scope = &with_pixel_type,
      .help = "Of EXR output; same is the input's."},
@@ -398,6 +409,8 @@ static const Option options[] = {
      .help = "How many threads work. It changes no pixel."},
     {.name = "cpu", CHOICE(job.tier, cpu_tier_names),
      .help = "The instruction set to use. It changes no pixel."},
+    {.name = "stats", SWITCH(stats),
+     .help = "At the end, show where the time went, and the peak memory."},
     {.name = "quiet", .short_name = 'q', SWITCH(quiet),
      .help = "Show no progress and no notes. Warnings and failures still show."},
     {.name = "help", .short_name = 'h', SWITCH(help),

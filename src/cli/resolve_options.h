@@ -14,7 +14,7 @@ typedef struct {
     const char *settings_file, *save_settings;
     float least_psnr_db; // or NaN
     TableFormat format;
-    bool inspect, dry_run, quiet, help, version;
+    bool inspect, dry_run, stats, quiet, help, version;
 } Settings;
 
 Settings settings_defaults(void);

@@ -35,6 +35,7 @@ typedef struct {
 } Patch;
 
 struct CutDetector {
+    Pool *pool;
     Patch patches[COUNT_OF(LAYOUTS)][MOST_PATCHES];
     bool has_digest;
 };
@@ -48,9 +49,21 @@ typedef enum {
 } PatchOutcome;
 typedef enum { LINK_UNKNOWN, LINK_BROKEN, LINK_HOLDS } Link;
 
-CutDetector *cut_detector_create(Error *error)
+// Patches are scattered and so slow to fetch. The pool takes them a row of a layout at a time.
+typedef struct {
+    CutDetector *detector;
+    const Frame *frame;
+    int layout;
+    VelocityMap map;
+    PatchOutcome outcomes[MOST_PATCHES];
+} Survey;
+
+CutDetector *cut_detector_create(Pool *pool, Error *error)
 {
-    return allocate(1, sizeof(CutDetector), error);
+    CutDetector *detector = allocate(1, sizeof *detector, error);
+    if (detector)
+        detector->pool = pool;
+    return detector;
 }
 
 void cut_detector_destroy(CutDetector *detector)
@@ -153,20 +166,40 @@ static PatchOutcome follow_patch(const Patch *patch, const Frame *frame, Velocit
     return likeness >= FAINT_CORRELATION ? PATCH_FAINT : PATCH_LOST;
 }
 
-static Link test_layout(const CutDetector *detector, const Frame *frame, int layout,
-                        VelocityMap map)
+static void follow_row(void *context, int row, int thread)
 {
-    const int count = LAYOUTS[layout].columns * LAYOUTS[layout].rows;
-    int tally[PATCH_OUTCOME_COUNT] = {0};
-    for (int i = 0; i < count; i++) {
-        const Patch *patch = &detector->patches[layout][i];
+    (void)thread;
+    Survey *survey = context;
+    const int columns = LAYOUTS[survey->layout].columns;
+    for (int i = row * columns; i < (row + 1) * columns; i++) {
+        const Patch *patch = &survey->detector->patches[survey->layout][i];
         if (patch->energy == 0)
             continue;
-        PatchOutcome outcome = follow_patch(patch, frame, map, true);
-        if (outcome != PATCH_FOUND && follow_patch(patch, frame, map, false) == PATCH_FOUND)
+        PatchOutcome outcome = follow_patch(patch, survey->frame, survey->map, true);
+        if (outcome != PATCH_FOUND &&
+            follow_patch(patch, survey->frame, survey->map, false) == PATCH_FOUND)
             outcome = PATCH_FOUND;
-        tally[outcome]++;
+        survey->outcomes[i] = outcome;
     }
+}
+
+static void take_row(void *context, int row, int thread)
+{
+    (void)thread;
+    const Survey *survey = context;
+    const int columns = LAYOUTS[survey->layout].columns;
+    for (int i = row * columns; i < (row + 1) * columns; i++)
+        take_patch(&survey->detector->patches[survey->layout][i], survey->frame, survey->layout, i);
+}
+
+static Link test_layout(CutDetector *detector, const Frame *frame, int layout, VelocityMap map)
+{
+    Survey survey = {detector, frame, layout, map, {PATCH_SILENT}};
+    pool_run(detector->pool, LAYOUTS[layout].rows, follow_row, &survey);
+    const int count = LAYOUTS[layout].columns * LAYOUTS[layout].rows;
+    int tally[PATCH_OUTCOME_COUNT] = {0};
+    for (int i = 0; i < count; i++)
+        tally[survey.outcomes[i]]++;
     const float voters = (float)(tally[PATCH_FOUND] + tally[PATCH_FAINT] + tally[PATCH_LOST]);
     if (voters < LEAST_VOTER_SHARE * (float)count)
         return LINK_UNKNOWN;
@@ -175,7 +208,7 @@ static Link test_layout(const CutDetector *detector, const Frame *frame, int lay
     return holds ? LINK_HOLDS : LINK_BROKEN;
 }
 
-static Link test_link(const CutDetector *detector, const Frame *frame, VelocityMap map)
+static Link test_link(CutDetector *detector, const Frame *frame, VelocityMap map)
 {
     Link link = LINK_UNKNOWN;
     for (int layout = 0; layout < COUNT_OF(LAYOUTS) && link != LINK_HOLDS; layout++) {
@@ -185,7 +218,7 @@ static Link test_link(const CutDetector *detector, const Frame *frame, VelocityM
     return link;
 }
 
-static bool is_cut(const CutDetector *detector, const Frame *frame)
+static bool is_cut(CutDetector *detector, const Frame *frame)
 {
     if (test_link(detector, frame, (VelocityMap){.factor_px = {1, 1}}) != LINK_BROKEN)
         return false;
@@ -212,7 +245,7 @@ bool cut_detector_next(CutDetector *detector, const Frame *frame)
     detector->has_digest = min_int(window.width, window.height) > PATCH_SIDE * TAP_SIDE;
     if (detector->has_digest)
         for (int layout = 0; layout < COUNT_OF(LAYOUTS); layout++)
-            for (int i = 0; i < LAYOUTS[layout].columns * LAYOUTS[layout].rows; i++)
-                take_patch(&detector->patches[layout][i], frame, layout, i);
+            pool_run(detector->pool, LAYOUTS[layout].rows, take_row,
+                     &(Survey){.detector = detector, .frame = frame, .layout = layout});
     return starts_shot;
 }

@@ -2,11 +2,13 @@
 #pragma once
 
 #include "core/frame.h"
+#include "core/pool.h"
 
 // It keeps a small digest of the last frame that it saw. One thread at a time.
 typedef struct CutDetector CutDetector;
 
-CutDetector *cut_detector_create(Error *error);
+// It borrows the pool.
+CutDetector *cut_detector_create(Pool *pool, Error *error);
 // NULL is allowed.
 void cut_detector_destroy(CutDetector *detector);
 

@@ -73,7 +73,7 @@ static Scores summarise(const Scorer *scorer, int first, int count)
         sum.light += figures->light;
         sum.reference_light += figures->reference_light;
         sum.reference_has_holes |= figures->reference_has_holes;
-        if (i > 0) {
+        if (i > 0 && scorer->records[i].frame == scorer->records[i - 1].frame + 1) {
             sum.squared_change += figures->squared_change;
             change_count++;
         }

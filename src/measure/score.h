@@ -41,7 +41,7 @@ void scorer_destroy(Scorer *scorer);
 // What a scorer holds for references of this size; a ScoreReference holds about as much.
 size_t scorer_bytes(Window window);
 
-// Takes the frames in order; flicker is measured against the one added last. `as_half` scores the
+// Takes the frames in order; flicker counts only between consecutive numbers. `as_half` scores the
 // picture as a file of halves would store it. It keeps no pointer into either argument.
 bool scorer_add(Scorer *scorer, int frame, const Image *picture, bool as_half,
                 const ScoreReference *reference, Error *error);

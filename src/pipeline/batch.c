@@ -120,7 +120,7 @@ static bool conclude_job(const Batch *batch, int index, Report *report, Error *e
     PlannedJob *job = &batch->jobs[index];
     const bool ok = !report || batch_report_add(report, job, error);
     if (job->scorer)
-        batch->scores[index] = planned_job_scores(job);
+        batch->scores[index] = scorer_total(job->scorer);
     planned_job_free(job);
     return ok;
 }
@@ -136,6 +136,9 @@ static bool run_queue(const Batch *batch, Report *report, Error *error)
                                  .report = report,
                                  .tally = &tally};
     bool ok = context.pool != NULL;
+    BatchStats *stats = batch->params->stats;
+    if (ok && stats)
+        pool_start_timing(context.pool);
     if (ok && listener->started)
         listener->started(listener->context, tally.total);
     for (int first = 0, count = 0; ok && first < batch->queue_length; first += count) {
@@ -147,6 +150,9 @@ static bool run_queue(const Batch *batch, Report *report, Error *error)
         for (int i = first; ok && i < first + count; i++)
             ok = conclude_job(batch, batch->queue[i]->index, report, error);
     }
+    if (ok && stats)
+        *stats =
+            (BatchStats){pool_times(context.pool), tally.total, pool_thread_count(context.pool)};
     pool_destroy(context.pool);
     return ok;
 }

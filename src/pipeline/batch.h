@@ -6,6 +6,13 @@
 
 #include <stdio.h>
 
+// Where a batch's time went.
+typedef struct {
+    PoolTimes times;
+    int frame_count; // of all jobs, with those that are only read to resolve others
+    int thread_count;
+} BatchStats;
+
 // Plain data. The strings are borrowed.
 typedef struct {
     const char *reference; // a pattern, or one file for every frame; NULL scores nothing
@@ -13,6 +20,7 @@ typedef struct {
     int memory_mib;        // for the jobs that run at once; one always may
     const char *report;    // the page to write, or NULL
     FILE *dry_run;         // if not NULL, gets what would be read and written, and nothing runs
+    BatchStats *stats;     // if not NULL, the run is timed into it
 
     const char *const *swept_names; // the options in which the jobs differ
     int swept_count;

@@ -6,6 +6,9 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+// The search for better conventions runs beside the resolve, and is heard after this many frames.
+enum { CHECK_DUE_FRAMES = FIT_QUICK_FRAMES + 16 };
+
 struct FrameStream {
     Pool *pool;
     const Shot *shot;
@@ -21,7 +24,9 @@ struct FrameStream {
     PreviousFrame previous;
     CutDetector *cuts; // NULL if none are to be detected
 
-    Fitter *fitter; // only while the first frames pass
+    Fitter *fitter;    // only while the first frames pass
+    PoolBatch fitting; // under way once the fitter is full
+    Fit fit;
     InputParams fitted_params;
     Source fitted_source;
 
@@ -53,7 +58,7 @@ FrameStream *frame_stream_create(Pool *pool, CpuTier tier, const Shot *shot,
     stream->reads = read_ahead_create(pool, tier, shot, &read, params->depth, error);
     bool ok = stream->reads != NULL;
     if (ok && params->needs_geometry && shot->params.detect_cuts) {
-        stream->cuts = cut_detector_create(error);
+        stream->cuts = cut_detector_create(pool, error);
         ok = stream->cuts != NULL;
     }
     if (ok)
@@ -66,6 +71,7 @@ void frame_stream_destroy(FrameStream *stream)
 {
     if (!stream)
         return;
+    pool_wait(stream->pool, &stream->fitting);
     read_ahead_destroy(stream->reads);
     cut_detector_destroy(stream->cuts);
     fitter_destroy(stream->fitter);
@@ -243,9 +249,19 @@ static bool link_to_previous(FrameStream *stream, InputFrame *input, Error *erro
     return !stream->cuts || detect_cut(stream, input, error);
 }
 
+static void find_fit(void *context, int item, int thread)
+{
+    (void)item, (void)thread;
+    FrameStream *stream = context;
+    stream->fit = fitter_fit(stream->fitter);
+}
+
 static void conclude_check(FrameStream *stream)
 {
-    const Fit fit = fitter_fit(stream->fitter);
+    if (!fitter_is_full(stream->fitter))
+        pool_start(stream->pool, &stream->fitting, 1, find_fit, stream);
+    pool_wait(stream->pool, &stream->fitting);
+    const Fit fit = stream->fit;
     fitter_destroy(stream->fitter);
     stream->fitter = NULL;
 
@@ -270,13 +286,15 @@ static bool check_conventions(FrameStream *stream, const InputFrame *input, Erro
         if (!stream->fitter)
             return false;
     }
-    if (!stream->fitter)
+    if (stream->fitter && stream->taken == CHECK_DUE_FRAMES)
+        conclude_check(stream);
+    if (!stream->fitter || fitter_is_full(stream->fitter))
         return true;
     if (!fitter_add(stream->fitter, &input->frame, shot_step(stream->shot, input->step.frame),
                     error))
         return false;
     if (fitter_is_full(stream->fitter))
-        conclude_check(stream);
+        pool_start(stream->pool, &stream->fitting, 1, find_fit, stream);
     return true;
 }
 

@@ -4,7 +4,7 @@ enum {
     // History is long at rest: with half as many, a chunk of a still shot can start with a seam.
     DEFAULT_PREROLL = 64,
     // Fewer hide more of the serial part of each read and write, and take more memory.
-    THREADS_PER_EXTRA_BUFFER = 8,
+    THREADS_PER_EXTRA_BUFFER = 16,
 };
 
 Job job_defaults(void)

@@ -85,6 +85,14 @@ static bool stamp(Metadata *metadata, const char *name, const char *text, Error 
     return !text || metadata_set_string(metadata, name, text, error);
 }
 
+static bool push(Lane *lane, const Frame *frame, Resolved *output, Error *error)
+{
+    const Stage outer = pool_enter_stage(lane->context->pool, STAGE_RESOLVE);
+    const bool ok = resolver_push(lane->resolver, frame, output, error);
+    pool_enter_stage(lane->context->pool, outer);
+    return ok;
+}
+
 // Here and below, pushing `frame` completes the picture of the plan's `step`. The picture is valid
 // until the next step; NULL on failure.
 static const Image *resolve_and_write(Lane *lane, const Frame *frame, int step, Error *error)
@@ -92,7 +100,7 @@ static const Image *resolve_and_write(Lane *lane, const Frame *frame, int step, 
     const Job *job = lane->planned->job;
     const Pending *pending = pending_of(lane, step);
     OutputFrame *output = write_behind_acquire(lane->writes, error);
-    if (!output || !resolver_push(lane->resolver, frame, &output->picture, error) ||
+    if (!output || !push(lane, frame, &output->picture, error) ||
         !metadata_copy(&output->metadata, &pending->metadata, error) ||
         !stamp(&output->metadata, SETTINGS_ATTRIBUTE, job->settings, error) ||
         !stamp(&output->metadata, VERSION_ATTRIBUTE, job->version, error))
@@ -104,7 +112,7 @@ static const Image *resolve_and_write(Lane *lane, const Frame *frame, int step, 
 
 static const Image *resolve_unwritten(Lane *lane, const Frame *frame, int step, Error *error)
 {
-    if (!resolver_push(lane->resolver, frame, &lane->unwritten, error))
+    if (!push(lane, frame, &lane->unwritten, error))
         return NULL;
     count_frame(lane->context->tally, lane->planned->shot.plan.steps[step].frame, NULL, false);
     return &lane->unwritten.colour;
@@ -113,7 +121,7 @@ static const Image *resolve_unwritten(Lane *lane, const Frame *frame, int step, 
 static bool resolve_unwanted(Lane *lane, const Frame *frame, int step, Error *error)
 {
     // The flush keeps the reports in the order of the frames.
-    if (!resolver_push(lane->resolver, frame, NULL, error) || !lane_flush(lane, error))
+    if (!push(lane, frame, NULL, error) || !lane_flush(lane, error))
         return false;
     if (step >= 0)
         count_frame(lane->context->tally, lane->planned->shot.plan.steps[step].frame, NULL, true);

@@ -4,8 +4,6 @@
 #include "pipeline/overwrite.h"
 #include "resolve/memory.h"
 
-#include <math.h>
-
 static bool parse_output(PlannedJob *planned, Error *error)
 {
     const char *output = planned->job->output;
@@ -87,23 +85,6 @@ bool planned_job_skip_existing(PlannedJob *planned, const JobListener *listener,
     return !job->skips_existing ||
            resume_skip_existing(&planned->shot, planned->reach, job->resolve.mode == MODE_HISTORY,
                                 &output, 1, &planned->continuation, listener, error);
-}
-
-Scores planned_job_scores(const PlannedJob *planned)
-{
-    const Scorer *scorer = planned->scorer;
-    double squared_change = 0;
-    int pair_count = 0;
-    for (int i = 1; i < scorer_frame_count(scorer); i++) {
-        const Scores own = scorer_frame(scorer, i);
-        if (own.frame == scorer_frame(scorer, i - 1).frame + 1) {
-            squared_change += pow(10, -own.flicker_db / 10);
-            pair_count++;
-        }
-    }
-    Scores total = scorer_total(scorer);
-    total.flicker_db = pair_count > 0 ? -10 * log10(squared_change / pair_count) : NAN;
-    return total;
 }
 
 bool planned_jobs_read_alike(const PlannedJob *a, const PlannedJob *b)

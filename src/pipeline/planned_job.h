@@ -28,9 +28,6 @@ void planned_job_report_gap(const PlannedJob *planned, const JobListener *listen
 // If the job asks for it, takes what an earlier run has finished out of the plan.
 bool planned_job_skip_existing(PlannedJob *planned, const JobListener *listener, Error *error);
 
-// Of a job that has run with a reference. Flicker counts only consecutive frames.
-Scores planned_job_scores(const PlannedJob *planned);
-
 // Whether one stream of frames can serve both, and leave each its own exact result.
 bool planned_jobs_read_alike(const PlannedJob *a, const PlannedJob *b);
 

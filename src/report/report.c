@@ -64,7 +64,6 @@ static bool describe_run(Piece *run, const ReportParams *params, Error *error)
     put_text_field(run->stream, "version", TAA_VERSION);
     put_text_field(run->stream, "input", params->input);
     put_text_field(run->stream, "reference", params->reference);
-    put_text_field(run->stream, "command", params->command);
     fputs("\"swept\":", run->stream);
     put_strings(run->stream, params->swept_names, params->swept_count);
     fputs(",\"frames\":", run->stream);

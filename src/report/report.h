@@ -13,7 +13,6 @@ enum { REPORT_BUDGET_BYTES = 96 << 20 }; // the most that the page's pictures ca
 typedef struct {
     const char *input;     // the pattern, for the heading
     const char *reference; // the pattern, or NULL if there is none
-    const char *command;   // how to run it again, or NULL
 
     const char *const *swept_names; // the options that differ between the results
     int swept_count;                // 0 for a single run

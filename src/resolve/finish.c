@@ -82,10 +82,12 @@ bool finish_picture(const ResolveContext *context, FinishMemory memory, const Pl
     if (!image_resize(memory.spare, window, error) ||
         !plane_resize(memory.luma, window.width, window.height, error))
         return false;
+    const Stage outer = pool_enter_stage(context->pool, STAGE_FILTER);
     if (params->sharpen > 0)
         sharpen(context, memory.spare, output);
     if (params->fxaa_fallback)
         fall_back_on_fxaa(context, memory, fxaa_amount, output);
+    pool_enter_stage(context->pool, outer);
     return true;
 }
 
@@ -94,6 +96,7 @@ bool finish_with_fxaa(const ResolveContext *context, Plane *luma, const Frame *f
 {
     if (!plane_resize(luma, frame->colour.window.width, frame->colour.window.height, error))
         return false;
+    const Stage outer = pool_enter_stage(context->pool, STAGE_FILTER);
     FxaaPass pass = {.params = &context->params, .source = &frame->colour, .luma = luma};
     run_fxaa_kernel(context->pool, context->kernels.fxaa_luma, &pass);
     for (int i = 0; i <= frame->layers.count; i++) {
@@ -101,5 +104,6 @@ bool finish_with_fxaa(const ResolveContext *context, Plane *luma, const Frame *f
         pass.target = layer_or_beauty(&output->layers, &output->colour, i);
         run_fxaa_kernel(context->pool, context->kernels.fxaa, &pass);
     }
+    pool_enter_stage(context->pool, outer);
     return true;
 }

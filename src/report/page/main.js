@@ -35,7 +35,6 @@ const wholeWords = (text) =>
 
 function describeResult(result) {
   const details = [
-    ["Command", run.command],
     [run.swept.length ? `Settings of ${result.label}` : "Settings", result.settings],
     ["Files", result.output],
   ];

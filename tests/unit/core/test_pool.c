@@ -1,6 +1,7 @@
 #include "core/pool.h"
 #include "support/check.h"
 
+#include <sched.h>
 #include <stdatomic.h>
 
 enum { JOBS = 7, ROWS = 333 };
@@ -42,10 +43,65 @@ static void nested_and_overlapping_batches_run_each_item_once(void **state)
     }
 }
 
+static void meet_the_others(void *context, int item, int thread)
+{
+    Tally *tally = context;
+    const int everyone = (tally->visits[0]++ / ROWS + 1) * ROWS;
+    while (tally->visits[0] < everyone)
+        sched_yield();
+}
+
+// It hangs if a thread sleeps on while there is an item for it.
+static void every_thread_is_woken_for_a_batch(void **state)
+{
+    Error error;
+    Tally tally = {.pool = pool_create(ROWS, &error)};
+    assert_non_null(tally.pool);
+    for (int i = 0; i < JOBS; i++)
+        pool_run(tally.pool, ROWS, meet_the_others, &tally);
+    assert_int_equal(tally.visits[0], JOBS * ROWS);
+    pool_destroy(tally.pool);
+}
+
+static void count_band(void *context, int top, int bottom, int thread)
+{
+    ((Tally *)context)->visits[0]++;
+}
+
+static void bands_divide_evenly_among_many_threads(void **state)
+{
+    Error error;
+    Tally tally = {.pool = pool_create(64, &error)};
+    assert_non_null(tally.pool);
+    pool_run_bands(tally.pool, 1080, count_band, &tally);
+    assert_int_equal(tally.visits[0], 64);
+    pool_destroy(tally.pool);
+}
+
+static void nested_batches_inherit_the_stage(void **state)
+{
+    Error error;
+    Tally tally = {.pool = pool_create(3, &error)};
+    assert_non_null(tally.pool);
+    pool_start_timing(tally.pool);
+    PoolBatch background;
+    pool_enter_stage(tally.pool, STAGE_ENCODE);
+    pool_start(tally.pool, &background, 1000, run_nested_bands, &tally);
+    assert_int_equal(pool_enter_stage(tally.pool, STAGE_OTHER), STAGE_ENCODE);
+    pool_wait(tally.pool, &background);
+    const PoolTimes times = pool_times(tally.pool);
+    assert_true(times.cpu_seconds[STAGE_ENCODE] > times.cpu_seconds[STAGE_OTHER]);
+    assert_true(times.cpu_seconds[STAGE_DECODE] == 0);
+    pool_destroy(tally.pool);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(nested_and_overlapping_batches_run_each_item_once),
+        cmocka_unit_test(every_thread_is_woken_for_a_batch),
+        cmocka_unit_test(bands_divide_evenly_among_many_threads),
+        cmocka_unit_test(nested_batches_inherit_the_stage),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -43,7 +43,9 @@ static Hit lone_speck(float x, float y, int time)
 static int find_cut(Scene *scene, int window_step_px, bool forgets)
 {
     Error error;
-    CutDetector *detector = cut_detector_create(&error);
+    Pool *pool = pool_create(3, &error);
+    assert_non_null(pool);
+    CutDetector *detector = cut_detector_create(pool, &error);
     assert_non_null(detector);
     Frame frame = {0};
     int cut_time = NO_CUT;
@@ -61,6 +63,7 @@ static int find_cut(Scene *scene, int window_step_px, bool forgets)
     }
     frame_free(&frame);
     cut_detector_destroy(detector);
+    pool_destroy(pool);
     return cut_time;
 }
 

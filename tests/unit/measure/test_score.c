@@ -151,6 +151,17 @@ static void test_same_bits_for_any_tier_and_thread_count(void **state)
     }
 }
 
+static void test_flicker_skips_a_gap_in_the_frames(void **state)
+{
+    const Flat dark = {{0, 0, 8, 8}, 0.2f, 1}, light = {{0, 0, 8, 8}, 0.8f, 1};
+    const Bench bench = bench_create(1, cpu_best_tier());
+    add_flat(&bench, 1, dark, dark, false);
+    add_flat(&bench, 3, light, dark, false);
+    assert_true(isnan(scorer_total(bench.scorer).flicker_db));
+    add_flat(&bench, 4, light, dark, false);
+    assert_at_most(119, bench_finish(&bench).flicker_db);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -159,6 +170,7 @@ int main(void)
         cmocka_unit_test(test_figures_that_do_not_apply_are_nan),
         cmocka_unit_test(test_the_reference_decides_the_window),
         cmocka_unit_test(test_flicker_follows_a_moving_window),
+        cmocka_unit_test(test_flicker_skips_a_gap_in_the_frames),
         cmocka_unit_test(test_rounding_to_half),
         cmocka_unit_test(test_same_bits_for_any_tier_and_thread_count),
     };

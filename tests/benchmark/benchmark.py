@@ -1,0 +1,198 @@
+"""Measures the speed and memory of taa-resolve. Run it on an idle machine."""
+import argparse
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+from capturing import CAPTURE
+from harness import BUILD_DIR, PROGRAM, Frame, cpu_tiers, read_frame, read_image, write_frame
+
+TIME_STAGES = BUILD_DIR / "tests" / "time-stages"
+FRAMES = range(1, 25)
+TILED_FRAMES = range(1, 8)  # four to warm up and three to time
+LONG_RUN_FRAMES = 240
+PROJECTED_CORES = 64
+CORES = len(os.sched_getaffinity(0))
+THREAD_COUNTS = sorted({1, CORES})
+RESOLVES = {"default": [], "fast": ["--preset", "fast"], "basic": ["--preset", "basic"],
+            "offline": ["--mode", "offline"], "fxaa": ["--mode", "fxaa"]}
+
+
+def call(*command):
+    done = subprocess.run([*map(str, command)], capture_output=True, text=True, check=False,
+                          stdin=subprocess.DEVNULL)
+    if done.returncode:
+        sys.exit(f"{command[0]} failed: {done.stderr}")
+    return done
+
+
+def capture(settings):
+    """The pattern of the frames. Only missing ones are rendered."""
+    source = str(settings.cache / f"{settings.scene}-{settings.size}" / "in.%04d.exr")
+    missing = [number for number in FRAMES if not Path(source % number).exists()]
+    if missing:
+        print(f"Capturing {settings.scene}", file=sys.stderr)
+        call(CAPTURE, "--scene", settings.scene, "--size", settings.size, "-o", source,
+             "--frames", f"{missing[0]}-{missing[-1]}")
+    return source
+
+
+def tiled(source, side, folder):
+    """The pattern of the first frames, each repeated `side` times across and down."""
+    pattern = str(folder / f"tiled-{side}.%04d.exr")
+    for number in TILED_FRAMES:
+        if not Path(pattern % number).exists():
+            print(f"Tiling frame {number} {side}x{side}", file=sys.stderr)
+            spec, frame = read_image(source % number)[0], read_frame(source % number)
+            half = [name for i, name in enumerate(spec.channelnames)
+                    if spec.channelformat(i) == "half"]
+            channels = {name: np.tile(plane, (side, side)) for name, plane in frame.channels.items()}
+            write_frame(folder / "partial.exr", Frame(channels, frame.jitter), half=half)
+            (folder / "partial.exr").rename(pattern % number)
+    return pattern
+
+
+def print_table(title, rows):
+    """The first row is the heading."""
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    print(title)
+    for label, *cells in rows:
+        print(label.ljust(widths[0]), *map(str.rjust, cells, widths[1:]), sep="  ")
+    print(flush=True)
+
+
+def time_stages(source, *options, encodes=False):
+    """The median seconds of each stage."""
+    with tempfile.TemporaryDirectory() as folder:
+        output = ["-o", f"{folder}/out.exr"] if encodes else []
+        return json.loads(call(TIME_STAGES, source, *output, *options).stdout)
+
+
+def time_command(*command):
+    """Wall seconds and stderr. The pattern of the output is appended to the command."""
+    with tempfile.TemporaryDirectory() as folder:
+        start = time.perf_counter()
+        done = call(*command, f"{folder}/%04d.exr")
+        return time.perf_counter() - start, done.stderr
+
+
+def time_run(source, *options):
+    """Wall seconds, the serial fraction and peak MiB of a whole run."""
+    seconds, stats = time_command(PROGRAM, source, *options, "--quiet", "--stats", "-o")
+    serial, peak = (float(re.search(rf"^{name} +([\d.]+)", stats, re.M)[1])
+                    for name in ("serial", "peak memory"))
+    return seconds, serial / 100, peak
+
+
+def stages(source, settings):
+    rows, copies = [["tier", "threads", "decode", *RESOLVES, "encode"]], []
+    for tier in cpu_tiers():
+        for threads in THREAD_COUNTS:
+            runs = [time_stages(source, "--cpu", tier, "-j", threads, *options, encodes=not options)
+                    for options in RESOLVES.values()]
+            cells = [(runs[0], "decode"), *((run, "resolve") for run in runs), (runs[0], "encode")]
+            rows.append([tier, str(threads),
+                         *(f"{run[stage] / run['memcpy']:.1f}" for run, stage in cells)])
+            copies += [run["memcpy"] for run in runs]
+    print_table("Stages, as multiples of one thread's memcpy of 44 bytes a pixel "
+                f"({1000 * median(copies):.1f} ms)", rows)
+
+
+def whole(source, settings):
+    ours = [PROGRAM, source, "--frames", f"{FRAMES[0]}-{FRAMES[-1]}"]
+    commands = {name: [*ours, *RESOLVES[name], "-o"] for name in ("default", "fast", "offline")}
+    commands["ffmpeg"] = ["ffmpeg", "-v", "error", "-i", source, "-frames:v", len(FRAMES),
+                          "-c:v", "exr", "-compression", "zip16", "-format", "half"]
+    commands["oiiotool"] = ["oiiotool", "--frames", f"{FRAMES[0]}-{FRAMES[-1]}", "-i:ch=R,G,B,A",
+                            source, "-d", "half", "--compression", "zip", "-o"]
+    # They take turns, so that a slow minute slows them all.
+    rounds = [{name: time_command(*command)[0] for name, command in commands.items()}
+              for _ in range(settings.rounds)]
+    rows = [[name, f"{1000 * median(each[name] for each in rounds) / len(FRAMES):.0f}",
+             f"{median(each['ffmpeg'] / each[name] for each in rounds):.2f}"] for name in commands]
+    print_table(f"Whole runs on {CORES} cores; ffmpeg and oiiotool only convert the colour",
+                [["run", "ms/frame", "x ffmpeg"], *rows])
+
+
+def scaling(source, settings):
+    options = ["--frames", f"{FRAMES[0]}-{FRAMES[-1]}"]
+    rounds = [[time_run(source, *options, "-j", threads) for threads in THREAD_COUNTS]
+              for _ in range(settings.rounds)]
+    rows = [[str(threads), f"{1000 * median(each[i][0] for each in rounds) / len(FRAMES):.0f}",
+             f"{median(each[0][0] / each[i][0] for each in rounds):.2f}",
+             f"{100 * median(each[i][1] for each in rounds):.2f}%"]
+            for i, threads in enumerate(THREAD_COUNTS)]
+    print_table("Scaling of the default run", [["threads", "ms/frame", "speed-up", "serial"], *rows])
+    serial = median(each[-1][1] for each in rounds)
+    print(f"Projection, not measured: at most {1 / (serial + (1 - serial) / PROJECTED_CORES):.0f}x "
+          f"on {PROJECTED_CORES} cores, by Amdahl's law.\n"
+          "It leaves out the bandwidth of memory and storage.\n", flush=True)
+
+
+def sizes(source, settings):
+    names = ("decode", "resolve", "encode")
+    spec = read_image(source % FRAMES[0])[0]
+    rows = [["size", *names, "total"]]
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch) if settings.input else Path(source).parent
+        for side in (1, 2, 4):
+            # Even the smallest is written again, so that one program has compressed them all.
+            seconds = time_stages(tiled(source, side, folder), encodes=True)
+            width, height = side * spec.width, side * spec.height
+            each = [1e9 * seconds[name] / (width * height) for name in names]
+            rows.append([f"{width}x{height}", *(f"{ns:.1f}" for ns in [*each, sum(each)])])
+    print_table(f"Nanoseconds a pixel on {CORES} cores", rows)
+
+
+def memory(source, settings):
+    counts = (len(FRAMES), LONG_RUN_FRAMES)
+    with tempfile.TemporaryDirectory() as folder:
+        links = f"{folder}/%04d.exr"
+        for i in range(LONG_RUN_FRAMES):
+            Path(links % (i + 1)).symlink_to(Path(source % FRAMES[i % len(FRAMES)]).resolve())
+        rows = [[name, *(f"{time_run(links, '--frames', f'1-{count}', *RESOLVES[name])[2]:.0f}"
+                         for count in counts)] for name in settings.memory_of]
+    print_table(f"Peak MiB on {CORES} cores", [["frames", *map(str, counts)], *rows])
+
+
+SECTIONS = {section.__name__: section for section in (stages, whole, scaling, sizes, memory)}
+
+
+def parse_arguments():
+    parser = argparse.ArgumentParser(prog="tests/benchmark/run", description=__doc__)
+    parser.add_argument("sections", nargs="*", metavar="SECTION",
+                        help=f"any of {', '.join(SECTIONS)} (default: all)")
+    parser.add_argument("--input", metavar="PATTERN",
+                        help="your own frames 1 to 24 in the native convention, as /shot/in.%%04d.exr")
+    for name, default, meaning in [("scene", "wires", "to capture"),
+                                   ("size", "1920x1080", "of the capture"),
+                                   ("rounds", 3, "of each whole run; the median counts"),
+                                   ("cache", BUILD_DIR / "benchmark", "where captures are kept")]:
+        parser.add_argument(f"--{name}", type=type(default), default=default,
+                            help=f"{meaning} (default: {default})")
+    parser.add_argument("--memory-of", type=lambda text: text.split(","), default=["default"],
+                        metavar="NAMES", help=f"any of {','.join(RESOLVES)} (default: default)")
+    arguments = parser.parse_args()
+    for name in {*arguments.sections} - {*SECTIONS} | {*arguments.memory_of} - {*RESOLVES}:
+        parser.error(f"'{name}' is not among the choices; see --help")
+    if arguments.rounds < 1:
+        parser.error("--rounds must be 1 or more")
+    return arguments
+
+
+def main():
+    settings = parse_arguments()
+    source = settings.input or capture(settings)
+    for name in settings.sections or SECTIONS:
+        SECTIONS[name](source, settings)
+
+
+if __name__ == "__main__":
+    main()
