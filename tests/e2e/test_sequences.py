@@ -95,13 +95,13 @@ def test_preroll_reads_no_further_back_than_it_may(tmp_path, options, first):
     assert_array_equal(resolve(source, tmp_path / "got", "-f", 7, *options), wanted)
 
 
-def test_preroll_is_32_frames_unless_all_are_asked_for(tmp_path):
-    source = write_shot(tmp_path / "in.%d.exr", Scene(8, 8).frames(34))
+def test_preroll_is_64_frames_unless_all_are_asked_for(tmp_path):
+    source = write_shot(tmp_path / "in.%d.exr", Scene(8, 8).frames(66))
     (tmp_path / "in.1.exr").write_text("not to be read")
     output = tmp_path / "out.exr"
-    run(source, "-o", output, "-f", 34)
-    assert "in.1.exr" in run(source, "-o", output, "-f", 33, status=1).stderr
-    assert "in.1.exr" in run(source, "-o", output, "-f", 34, "--preroll", "all", status=1).stderr
+    run(source, "-o", output, "-f", 66)
+    assert "in.1.exr" in run(source, "-o", output, "-f", 65, status=1).stderr
+    assert "in.1.exr" in run(source, "-o", output, "-f", 66, "--preroll", "all", status=1).stderr
 
 
 def test_history_does_not_leap_over_skipped_frames(tmp_path, shot):
