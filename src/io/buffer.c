@@ -7,15 +7,16 @@ bool buffer_reserve(Buffer *buffer, size_t capacity, Error *error)
     if (buffer->bytes && capacity <= buffer->capacity)
         return true;
     buffer_free(buffer);
-    buffer->bytes = allocate(capacity, 1, error);
-    if (!buffer->bytes)
+    uint8_t *block = buffer->block = allocate(capacity + BUFFER_ALIGNMENT - 1, 1, error);
+    if (!block)
         return false;
+    buffer->bytes = block + -(uintptr_t)block % BUFFER_ALIGNMENT;
     buffer->capacity = capacity;
     return true;
 }
 
 void buffer_free(Buffer *buffer)
 {
-    free(buffer->bytes);
+    free(buffer->block);
     *buffer = (Buffer){0};
 }

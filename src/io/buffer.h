@@ -3,10 +3,13 @@
 
 #include "core/error.h"
 
+enum { BUFFER_ALIGNMENT = 64 }; // the widest vector, and a cache line
+
 // A zeroed Buffer is empty and valid.
 typedef struct {
     uint8_t *bytes;
     size_t capacity;
+    void *block;
 } Buffer;
 
 // Growing loses the contents.

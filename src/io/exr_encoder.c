@@ -12,9 +12,9 @@
 #include <string.h>
 
 enum {
-    WAVE_BANDS_PER_THREAD = 8,    // more cost memory; fewer leave threads idle between waves
-    CORE_SPARE_BYTES = 128 << 10, // beyond twice a chunk's size: the most that PIZ can need
-    LEAD_IN_BYTES = 16,           // room for a BytePair, without losing alignment
+    WAVE_BANDS_PER_THREAD = 8,        // more cost memory; fewer leave threads idle between waves
+    CORE_SPARE_BYTES = 128 << 10,     // beyond twice a chunk's size: the most that PIZ can need
+    LEAD_IN_BYTES = BUFFER_ALIGNMENT, // room for a BytePair, without losing alignment
 };
 
 typedef struct {

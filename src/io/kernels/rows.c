@@ -31,8 +31,10 @@ SIMD_INLINE VFloat limit_to_half(VFloat value)
 static void narrow_to_halves(uint8_t *halves, const float *floats, int count)
 {
     int x = 0;
-    for (; x + LANES <= count; x += LANES)
+    for (; x + LANES <= count; x += LANES) {
+        prefetch(floats + x + count); // about a row down, which the plane's margin allows
         v_store_half(halves + x * HALF_BYTES, limit_to_half(v_load(floats + x)));
+    }
     if (x < count) {
         VFloat tail = v_splat(0);
         uint16_t narrowed[LANES];

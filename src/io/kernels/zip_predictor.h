@@ -109,7 +109,7 @@ static void zip_restore(uint8_t *raw, const uint8_t *even, const uint8_t *odd, s
     size_t i = 0;
     for (; LANES > 1 && i + PAIR_LANES <= pairs; i += PAIR_LANES) {
         const Bytes deltas = (Bytes)(load_spread(even + i) | load_spread(odd + i) << 8);
-        const Bytes restored = sum_pairs(deltas - ZIP_BIAS, &carry);
+        const Bytes restored = sum_pairs(deltas ^ ZIP_BIAS, &carry); // as good as subtracting
         memcpy(raw + 2 * i, &restored, sizeof restored);
     }
     for (uint8_t last_even = carry[0], last_odd = carry[1]; i < pairs; i++) {
