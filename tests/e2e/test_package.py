@@ -137,14 +137,14 @@ def test_the_deb_installs_works_and_is_removed(deb, tmp_path):
 
 @pytest.mark.full
 def test_a_clone_builds_without_warnings_or_optional_codecs_and_works(tmp_path):
-    """It is the last commit that is built, not the working tree."""
-    needs("git")
+    """It is the last commit that is built, not the working tree. Other builds use GCC."""
+    needs("git", "clang")
     if not (ROOT / ".git").exists():
         pytest.skip("the source is not a git repository")
     clone, prefix, work = tmp_path / "a clone", tmp_path / "prefix", tmp_path / "work"
     run("clone", "--depth=1", ROOT.as_uri(), clone, program="git")
     run("-S", clone, "-B", clone / "build", "-DTAA_WERROR=ON", "-DTAA_TESTS=OFF",
-        "-DTAA_LIBDEFLATE=OFF", "-DTAA_ISAL=OFF", program="cmake")
+        "-DTAA_LIBDEFLATE=OFF", "-DTAA_ISAL=OFF", "-DCMAKE_C_COMPILER=clang", program="cmake")
     subprocess.run(["cmake", "--build", clone / "build", "--parallel", str(os.cpu_count())], check=True)
     run("--install", clone / "build", "--prefix", prefix, program="cmake")
     shutil.rmtree(clone)
