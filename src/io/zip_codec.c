@@ -180,7 +180,7 @@ bool zip_deflate_piece(Deflater *deflater, const Deflation *job, size_t *stream_
                      .next_out = job->stream,
                      .avail_out = (uInt)job->capacity};
     if (deflateInit2(&zlib, max_int(job->level, ZIP_LEVEL_FASTEST), Z_DEFLATED, -MAX_WBITS,
-                     MAX_MEM_LEVEL, is_fastest ? Z_RLE : Z_FILTERED) != Z_OK)
+                     MAX_MEM_LEVEL, is_fastest ? Z_RLE : Z_DEFAULT_STRATEGY) != Z_OK)
         return error_fail(error, DEFLATE_NO_MEMORY);
     const bool fits = deflate(&zlib, Z_SYNC_FLUSH) == Z_OK && zlib.avail_out > 0;
     *stream_size = fits ? zlib.total_out : 0;

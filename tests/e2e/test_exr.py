@@ -309,3 +309,13 @@ def test_a_failed_write_keeps_the_older_file(files, name, limit_bytes):
                preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit_bytes,) * 2))
     assert name in done.stderr and "File too large" in done.stderr
     assert list(older.parent.iterdir()) == [older] and older.read_text() == "older"
+
+
+@pytest.mark.parametrize("compression", ["zip", "zips"])
+def test_a_higher_zip_level_gives_the_same_pixels_in_a_smaller_file(files, compression):
+    write_frame(files.source, Scene().frames(1)[0])
+    sizes = []
+    for level in 1, 9:
+        files.assert_passes_through("--compression", compression, "--zip-level", level)
+        sizes.append(files.output.stat().st_size)
+    assert sizes[1] < sizes[0]

@@ -1,4 +1,6 @@
 """PNG output against the formulas, read back by OpenImageIO."""
+import zlib
+
 import numpy as np
 import pytest
 from harness import Frame, cpu_tiers, read_image, run, write_frame
@@ -68,3 +70,25 @@ def test_shows_the_display_window(tmp_path, origin):
     canvas = np.zeros((200, 400, 4))  # (0, 0) lies at (50, 50)
     canvas[50 + origin[1]:, 50 + origin[0]:][:37, :101] = srgb(pixels)
     assert_rounded(got, canvas[52:97, 46:166], 8)
+
+
+def image_data(png):
+    """The IDAT chunks joined, once every chunk's CRC has been checked."""
+    at, data = 8, b""
+    while at < len(png):
+        end = at + 8 + int.from_bytes(png[at:at + 4], "big")
+        assert zlib.crc32(png[at + 4:end]) == int.from_bytes(png[end:end + 4], "big")
+        data += png[at + 8:end] if png[at + 4:at + 8] == b"IDAT" else b""
+        at = end + 4
+    return data
+
+
+def test_bands_join_into_one_stream_at_any_level_and_thread_count(tmp_path):
+    pixels, files = np.tile(ramp(1), (5, 1, 1)), {}
+    for level, threads in (1, 1), (1, 3), (9, 2):
+        _, got = to_png(tmp_path, pixels, "--zip-level", level, "--threads", threads)
+        assert_rounded(got, srgb(np.float64(pixels)), 8)
+        files[level, threads] = (tmp_path / "out.1.png").read_bytes()
+        assert len(zlib.decompress(image_data(files[level, threads]))) == pixels.size + len(pixels)
+    assert files[1, 1] == files[1, 3]
+    assert len(files[9, 2]) < len(files[1, 1])
