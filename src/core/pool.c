@@ -19,7 +19,7 @@ enum {
 // What a thread is doing.
 typedef struct {
     const PoolBatch *batch; // whose item it runs, if any
-    Stage stage;
+    WorkStage stage;
 } Activity;
 
 // One thread's place in the pool.
@@ -261,7 +261,7 @@ void pool_run_bands(Pool *pool, int height, PoolBandTask *task, void *context)
     pool_run(pool, count, run_band, &(Bands){task, context, height, count});
 }
 
-Stage pool_enter_stage(Pool *pool, Stage stage)
+WorkStage pool_enter_stage(Pool *pool, WorkStage stage)
 {
     return switch_activity(pool, (Activity){pool->seats[this_thread].activity.batch, stage}).stage;
 }

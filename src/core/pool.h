@@ -22,7 +22,7 @@ typedef enum {
     STAGE_ENCODE,
     STAGE_OTHER,
     STAGE_COUNT,
-} Stage;
+} WorkStage;
 
 typedef struct {
     double wall_seconds;
@@ -40,7 +40,7 @@ typedef struct PoolBatch {
     void *context;
     int count, started, finished;
     int starter; // the thread that will wait for it
-    Stage stage;
+    WorkStage stage;
     int64_t rank; // the lowest is served first
     struct PoolBatch *next;
 } PoolBatch;
@@ -65,7 +65,7 @@ void pool_run_bands(Pool *pool, int height, PoolBandTask *task, void *context);
 
 // Puts the caller's time, and that of the batches which it starts, down to a stage, until its item
 // ends or it enters another. Returns the stage that it was in.
-Stage pool_enter_stage(Pool *pool, Stage stage);
+WorkStage pool_enter_stage(Pool *pool, WorkStage stage);
 // No clock is read until this is called. Both are for the owner, while no batch is under way.
 void pool_start_timing(Pool *pool);
 PoolTimes pool_times(Pool *pool);

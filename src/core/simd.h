@@ -55,19 +55,6 @@ SIMD_INLINE void v_store(void *floats, VFloat value)
     memcpy(floats, &value, sizeof value);
 }
 
-// A store that goes past the caches, and so need not first read the line that it replaces. That
-// pays only where a vector is a whole line. Other threads see it after v_stream_fence().
-#ifndef SIMD_CAN_STREAM
-SIMD_INLINE void v_stream(float *aligned, VFloat value)
-{
-    v_store(aligned, value);
-}
-
-SIMD_INLINE void v_stream_fence(void)
-{
-}
-#endif
-
 // Kernels walk more planes at once than a CPU can guess at.
 SIMD_INLINE void prefetch(const float *soon_needed)
 {
@@ -85,6 +72,41 @@ SIMD_INLINE int32_t v_lane_int(VInt value, int lane)
 SIMD_INLINE VFloat v_clamp(VFloat value, VFloat least, VFloat most)
 {
     return v_min(v_max(value, least), most);
+}
+
+// AVX-512 has an instruction for each of these.
+#ifndef SIMD_HAS_SHORTCUTS
+// A store that goes past the caches, and so need not first read the line that it replaces. That
+// pays only where a vector is a whole line. Other threads see it after v_stream_fence().
+SIMD_INLINE void v_stream(float *aligned, VFloat value)
+{
+    v_store(aligned, value);
+}
+
+SIMD_INLINE void v_stream_fence(void)
+{
+}
+
+// The other lanes may be read and written back, so no other thread may be writing them.
+SIMD_INLINE void v_store_where(VMask mask, float *floats, VFloat value)
+{
+    v_store(floats, v_select(mask, value, v_load(floats)));
+}
+
+// Not for NaN.
+SIMD_INLINE VFloat v_limit(VFloat value, float magnitude)
+{
+    return v_clamp(value, v_splat(-magnitude), v_splat(magnitude));
+}
+#endif
+
+// Stops GCC from loading a value again for each use, which costs more than the arithmetic.
+SIMD_INLINE VFloat v_in_register(VFloat value)
+{
+#ifdef __x86_64__
+    __asm__("" : "+v"(value));
+#endif
+    return value;
 }
 
 SIMD_INLINE VFloat v_saturate(VFloat value)
@@ -106,6 +128,11 @@ SIMD_INLINE VFloat v_sine(VFloat angle)
     UNROLLED_FOR (i, 4)
         factor = 1.0f - factor * square * (1.0f / (float)((8 - 2 * i) * (9 - 2 * i)));
     return angle * factor;
+}
+
+SIMD_INLINE bool mask_all(VMask mask)
+{
+    return mask_bits(mask) == (1U << LANES) - 1;
 }
 
 SIMD_INLINE bool mask_any(VMask mask)

@@ -87,7 +87,7 @@ static bool stamp(Metadata *metadata, const char *name, const char *text, Error 
 
 static bool push(Lane *lane, const Frame *frame, Resolved *output, Error *error)
 {
-    const Stage outer = pool_enter_stage(lane->context->pool, STAGE_RESOLVE);
+    const WorkStage outer = pool_enter_stage(lane->context->pool, STAGE_RESOLVE);
     const bool ok = resolver_push(lane->resolver, frame, output, error);
     pool_enter_stage(lane->context->pool, outer);
     return ok;

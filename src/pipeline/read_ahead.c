@@ -40,7 +40,7 @@ bool read_ahead_read(const ReadAhead *ahead, InputFrame *input, Error *error)
     }
     const FramePaths paths = {own_paths[FILES_COLOUR], own_paths[FILES_DEPTH],
                               own_paths[FILES_VELOCITY]};
-    const Stage outer = pool_enter_stage(ahead->pool, STAGE_DECODE);
+    const WorkStage outer = pool_enter_stage(ahead->pool, STAGE_DECODE);
     const bool ok = frame_reader_read(ahead->reader, &paths, &ahead->params, &input->frame,
                                       &input->metadata, &input->info, error);
     pool_enter_stage(ahead->pool, outer);

@@ -111,7 +111,7 @@ void write_behind_submit(WriteBehind *behind, int frame)
     WriteSlot *slot = &behind->slots[behind->submitted++ % behind->depth];
     slot->frame = frame;
     slot->path = pattern_path(behind->pattern, frame);
-    const Stage outer = pool_enter_stage(behind->pool, STAGE_ENCODE);
+    const WorkStage outer = pool_enter_stage(behind->pool, STAGE_ENCODE);
     pool_start(behind->pool, &slot->batch, 1, write_slot, slot);
     pool_enter_stage(behind->pool, outer);
 }

@@ -82,7 +82,7 @@ bool finish_picture(const ResolveContext *context, FinishMemory memory, const Pl
     if (!image_resize(memory.spare, window, error) ||
         !plane_resize(memory.luma, window.width, window.height, error))
         return false;
-    const Stage outer = pool_enter_stage(context->pool, STAGE_FILTER);
+    const WorkStage outer = pool_enter_stage(context->pool, STAGE_FILTER);
     if (params->sharpen > 0)
         sharpen(context, memory.spare, output);
     if (params->fxaa_fallback)
@@ -96,7 +96,7 @@ bool finish_with_fxaa(const ResolveContext *context, Plane *luma, const Frame *f
 {
     if (!plane_resize(luma, frame->colour.window.width, frame->colour.window.height, error))
         return false;
-    const Stage outer = pool_enter_stage(context->pool, STAGE_FILTER);
+    const WorkStage outer = pool_enter_stage(context->pool, STAGE_FILTER);
     FxaaPass pass = {.params = &context->params, .source = &frame->colour, .luma = luma};
     run_fxaa_kernel(context->pool, context->kernels.fxaa_luma, &pass);
     for (int i = 0; i <= frame->layers.count; i++) {

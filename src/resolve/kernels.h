@@ -38,7 +38,7 @@ typedef struct {
 } OfflinePass;
 
 // `scratch` is the thread's own: as wide as a tile, and this tall.
-enum { OFFLINE_TILE_WIDTH = 256 };
+enum { OFFLINE_TILE_WIDTH = 512 };
 static inline int offline_scratch_rows(int radius)
 {
     return 22 * (2 * radius + 1) + 64;

@@ -9,12 +9,6 @@ static const float SQRT_TWO_PI = 2.5066283f;
 // Samples are looked for no further off than this, which keeps reads within a plane's margin.
 static const float FARTHEST_SAMPLE_PX = 2;
 
-// TexelTaps, along one axis.
-typedef struct {
-    int nearest, step;
-    float narrow, wide, weight;
-} AxisTaps;
-
 static float clamp(float value, float least, float most)
 {
     return fminf(fmaxf(value, least), most);
@@ -30,30 +24,34 @@ static float bell(float distance_px, float sigma_px)
     return value / (sigma_px * SQRT_TWO_PI);
 }
 
-static AxisTaps axis_taps(const ResolveParams *params, bool is_jitter_aware, int texel,
-                          float jitter_px)
+// Fills in the taps and weights along one axis, and gives the nearest sample. `step` is in floats.
+static int place_axis(const ResolveParams *params, bool is_jitter_aware, float jitter_px, int step,
+                      AxisTaps taps[MOST_SCALE], float weights[MOST_SCALE])
 {
     const int scale = history_scale(params);
-    const float texel_px = ((float)texel + 0.5f) / (float)scale - 0.5f;
-    const float reach_px = is_jitter_aware ? FARTHEST_SAMPLE_PX : 1;
-    const float position = clamp(texel_px + jitter_px, -reach_px, reach_px); // among the samples
-    const float nearest = is_jitter_aware ? floorf(position + 0.5f) : 0;
-    const float distance_px = fabsf(position - nearest);
-
-    AxisTaps taps = {.nearest = (int)nearest, .step = position < nearest ? -1 : 1, .weight = 1};
-    if (is_jitter_aware) {
-        const float sigma_px = scale == 1 ? SIGMA_1X_PX : SIGMA_2X_PX;
-        const float other = bell(1 - distance_px, sigma_px);
-        taps.weight = bell(distance_px, sigma_px) + other;
-        taps.narrow = other / taps.weight;
+    const float reach_px = is_jitter_aware ? FARTHEST_SAMPLE_PX : 0.5f;
+    const float centre = clamp(jitter_px, -reach_px, reach_px); // of the pixel, among the samples
+    const float nearest = is_jitter_aware ? floorf(centre + 0.5f) : 0;
+    for (int texel = 0; texel < scale; texel++) {
+        const float past_px = centre - nearest + (((float)texel + 0.5f) / (float)scale - 0.5f);
+        const float distance_px = fabsf(past_px);
+        float narrow = 0;
+        weights[texel] = 1;
+        if (is_jitter_aware) {
+            const float sigma_px = scale == 1 ? SIGMA_1X_PX : SIGMA_2X_PX;
+            const float other = bell(1 - distance_px, sigma_px);
+            weights[texel] = bell(distance_px, sigma_px) + other;
+            narrow = other / weights[texel];
+        }
+        taps[texel] = (AxisTaps){past_px < 0 ? -step : step, narrow,
+                                 narrow + params->low_pass * (distance_px - narrow)};
     }
-    taps.wide = taps.narrow + params->low_pass * (distance_px - taps.narrow);
-    return taps;
+    return (int)nearest * step;
 }
 
 Reconstruction reconstruction_for(const ResolveParams *params, const Frame *frame)
 {
-    const int scale = history_scale(params), stride = frame->depth.stride;
+    const int scale = history_scale(params);
     const Vec2 jitter_px = frame->jitter_px;
     const bool is_jitter_aware = params->sample == SAMPLE_JITTER_AWARE && frame->jitter_known;
     Reconstruction result = {
@@ -61,16 +59,13 @@ Reconstruction reconstruction_for(const ResolveParams *params, const Frame *fram
         .sample_between = {clamp(0.5f - 2 * jitter_px.x, 0, 1),
                            clamp(0.5f - 2 * jitter_px.y, 0, 1)},
     };
+    float across[MOST_SCALE], down[MOST_SCALE];
+    result.nearest =
+        place_axis(params, is_jitter_aware, jitter_px.x, 1, result.across, across) +
+        place_axis(params, is_jitter_aware, jitter_px.y, frame->depth.stride, result.down, down);
     for (int i = 0; i < scale * scale; i++) {
-        const AxisTaps x = axis_taps(params, is_jitter_aware, i % scale, jitter_px.x);
-        const AxisTaps y = axis_taps(params, is_jitter_aware, i / scale, jitter_px.y);
-        result.taps[i] = (TexelTaps){.nearest = y.nearest * stride + x.nearest,
-                                     .across = x.step,
-                                     .down = y.step * stride,
-                                     .narrow = {x.narrow, y.narrow},
-                                     .wide = {x.wide, y.wide},
-                                     .weight = x.weight * y.weight};
-        result.mean_weight += result.taps[i].weight / (float)(scale * scale);
+        result.weight[i] = across[i % scale] * down[i / scale];
+        result.mean_weight += result.weight[i] / (float)(scale * scale);
     }
     return result;
 }

@@ -4,17 +4,17 @@
 
 #include "resolve/history.h"
 
-// The 2x2 samples around one texel.
+// Along one axis, a texel lies between the pixel's nearest sample and the one to its side.
 typedef struct {
-    int nearest;      // in floats from the pixel's own sample
-    int across, down; // from there to the other column and the other row
-    Vec2 narrow;      // the shares of that column and row, for a texel with plenty of history
-    Vec2 wide;        // and for one with none
-    float weight;     // how many samples the narrow mix is worth; about 1 over a jitter cycle
-} TexelTaps;
+    int side;     // in floats from the nearest
+    float narrow; // the share of that one, for a pixel with plenty of history
+    float wide;   // and for one with none
+} AxisTaps;
 
 typedef struct {
-    TexelTaps taps[MOST_TEXELS]; // row by row
+    int nearest; // in floats from the pixel's own sample
+    AxisTaps across[MOST_SCALE], down[MOST_SCALE];
+    float weight[MOST_TEXELS]; // how many samples a narrow mix is worth; about 1 over a cycle
     float mean_weight;
     bool is_raw;         // every texel takes just its pixel's own sample
     Vec2 sample_between; // where that sample lies between the pixel's texels, from 0 to 1

@@ -9,7 +9,7 @@ typedef float VFloat __attribute__((vector_size(64)));
 typedef int32_t VInt __attribute__((vector_size(64)));
 typedef __mmask16 VMask;
 
-#define SIMD_CAN_STREAM
+#define SIMD_HAS_SHORTCUTS
 
 SIMD_INLINE void v_stream(float *aligned, VFloat value)
 {
@@ -19,6 +19,17 @@ SIMD_INLINE void v_stream(float *aligned, VFloat value)
 SIMD_INLINE void v_stream_fence(void)
 {
     _mm_sfence();
+}
+
+SIMD_INLINE void v_store_where(VMask mask, float *floats, VFloat value)
+{
+    _mm512_mask_storeu_ps(floats, mask, value);
+}
+
+SIMD_INLINE VFloat v_limit(VFloat value, float magnitude)
+{
+    enum { SMALLER_MAGNITUDE_WITH_FIRST_SIGN = 2 };
+    return _mm512_range_ps(value, _mm512_set1_ps(magnitude), SMALLER_MAGNITUDE_WITH_FIRST_SIGN);
 }
 
 SIMD_INLINE VFloat v_min(VFloat a, VFloat b)

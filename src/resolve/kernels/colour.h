@@ -141,17 +141,24 @@ SIMD_INLINE VColour layer_limited_like(VColour layer, VColour beauty, VColour li
     return layer;
 }
 
-// What fades to zero would pass through denormals, which some CPUs are slow at.
-SIMD_INLINE VFloat unless_negligible(VFloat value)
-{
-    return v_select(v_less(v_abs(value), v_splat(1e-15f)), v_splat(0), value);
-}
+// What is fed back could fade through denormals, which some CPUs are slow at. Adding this keeps it
+// clear of them, and is lost in the rounding of anything that can be seen.
+static const float DENORMAL_GUARD = 1e-16f;
 
 // For a colour that is fed back, and so could otherwise grow or fade without end.
 SIMD_INLINE VColour colour_fit_to_keep(VColour colour)
 {
     FOR_EACH_CHANNEL (c)
-        colour.channel[c] = unless_negligible(
-            v_clamp(colour.channel[c], v_splat(-COLOUR_LIMIT), v_splat(COLOUR_LIMIT)));
+        colour.channel[c] = v_limit(colour.channel[c] + DENORMAL_GUARD, COLOUR_LIMIT);
+    return colour;
+}
+
+// Makes black exactly black again.
+SIMD_INLINE VColour colour_without_guard(VColour colour)
+{
+    FOR_EACH_CHANNEL (c)
+        colour.channel[c] =
+            v_select(v_less(v_abs(colour.channel[c]), v_splat(1e4f * DENORMAL_GUARD)), v_splat(0),
+                     colour.channel[c]);
     return colour;
 }

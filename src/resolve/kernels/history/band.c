@@ -70,10 +70,9 @@ static Scratch lay_out_scratch(const Plane *memory, const ResolveParams *params)
     }
     for (int i = 0; i < COUNT_OF(scratch.judged); i++)
         scratch.judged[i] = take_colour_row(&scratch);
-    for (int i = 0; i < MOST_TEXELS; i++) {
+    for (int i = 0; i < MOST_TEXELS; i++)
         scratch.blend.blend[i] = take_row(&scratch);
-        scratch.blend.youth[i] = take_row(&scratch);
-    }
+    scratch.blend.youth = take_row(&scratch);
     scratch.blend.layer_history = take_texel_row(&scratch);
     return scratch;
 }

@@ -38,15 +38,20 @@ SIMD_INLINE Decision judge_history(const HistoryPass *pass, const ResolveParams 
                       .samples = samples * trust / (1.0f + FORGETTING * samples * (1.0f - trust))};
 }
 
-SIMD_INLINE VColour blend_texel(const HistoryPass *pass, const ResolveParams *params,
-                                const BlendRow *row, const ColourRow *frame_row,
-                                const ColourBox *box, int texel, int x, Decision *decision)
+// The share of the blend that is owed to distrust, and not just to one more sample.
+SIMD_INLINE VFloat youth_of(const Decision *decision, float sample_weight)
 {
-    const float weight = pass->reconstruction.taps[texel].weight;
-    VFloat blend = 1.0f - decision->trust * decision->samples / (decision->samples + weight);
-    const VFloat youth = (1.0f - decision->trust) / v_max(blend, v_splat(TINY));
-    const VColour current = current_colour(&pass->reconstruction, texel, frame_row, x, youth);
+    const VFloat lost = (1.0f - decision->trust) * (decision->samples + sample_weight);
+    return lost / (lost + decision->trust * sample_weight);
+}
 
+SIMD_INLINE VColour blend_texel(const HistoryPass *pass, const ResolveParams *params,
+                                const BlendRow *row, VColour current, const ColourBox *box,
+                                int texel, int x, Decision *decision)
+{
+    const VFloat kept = decision->trust * decision->samples /
+                        (decision->samples + pass->reconstruction.weight[texel]);
+    VFloat blend = 1.0f - kept;
     const VColour history = colour_load(&row->history->colour.texel[texel], x);
     VColour rectified = params->hdr == HDR_TONEMAP ? tone_map(params, history) : history;
     if (params->rectify != RECTIFY_NONE) {
@@ -58,13 +63,11 @@ SIMD_INLINE VColour blend_texel(const HistoryPass *pass, const ResolveParams *pa
         }
     }
     const VColour colour = params->hdr == HDR_NONE
-                               ? colour_lerp(current, rectified, 1.0f - blend)
+                               ? colour_lerp(current, rectified, kept)
                                : blend_weighted(params, history, rectified, current, &blend);
     decision->blend += blend;
-    if (pass->next->layer_count > 0) {
+    if (pass->next->layer_count > 0)
         v_store(row->blend[texel] + x, blend);
-        v_store(row->youth[texel] + x, youth);
-    }
     return colour_fit_to_keep(colour);
 }
 
@@ -101,17 +104,22 @@ SIMD_INLINE void blend(const HistoryPass *pass, const ResolveParams *params, con
         const ColourBox box = params->rectify == RECTIFY_NONE
                                   ? (ColourBox){0}
                                   : neighborhood_box(params, row->judged, x);
+        const VFloat youth = youth_of(&decision, pass->reconstruction.mean_weight);
+        if (next->layer_count > 0)
+            v_store(row->youth + x, youth);
+        const VTexels current = current_texels(&pass->reconstruction, scale, &frame_row, x, youth);
         VColour sum = {0};
-        for (int texel = 0; texel < scale * scale; texel++) {
+        UNROLLED_FOR (texel, scale * scale) {
             const VColour colour =
-                blend_texel(pass, params, row, &frame_row, &box, texel, x, &decision);
+                blend_texel(pass, params, row, current.texel[texel], &box, texel, x, &decision);
             store_colour_for_later(&next_row.texel[texel], x, width, colour);
-            sum = colour_add(sum, colour);
+            sum = texel ? colour_add(sum, colour) : colour;
         }
         store_for_later(plane_row(&next->memo[MEMO_SAMPLES], y), x, width,
                         decision.samples + pass->reconstruction.mean_weight);
         if (pass->output) {
-            const VColour mean = colour_scale(sum, v_splat(1.0f / (float)(scale * scale)));
+            const VColour mean =
+                colour_without_guard(colour_scale(sum, v_splat(1.0f / (float)(scale * scale))));
             store_colour_for_later(&output_row, x, width,
                                    colour_limit_to_gamut(mean, colour_load(&frame_row, x)));
             report(pass, params, &decision, scale, at);

@@ -1,22 +1,42 @@
-// Stage: the frame's own estimate of a texel, from the samples around it.
+// Stage: the frame's own estimate of a pixel's texels, from the samples around them.
 #pragma once
 
 #include "resolve/kernels/colour.h"
-#include "resolve/kernels/footprint.h"
 #include "resolve/reconstruction.h"
 
-// `youth` is 0 for a texel with plenty of history, and 1 for one with none.
-SIMD_INLINE VColour current_colour(const Reconstruction *reconstruction, int texel,
+typedef struct {
+    VColour texel[MOST_TEXELS];
+} VTexels;
+
+SIMD_INLINE VFloat side_share(const AxisTaps *taps, VFloat youth)
+{
+    return taps->narrow + (taps->wide - taps->narrow) * youth;
+}
+
+// `youth` is 0 for a pixel with plenty of history, and 1 for one with none.
+SIMD_INLINE VTexels current_texels(const Reconstruction *reconstruction, int scale,
                                    const ColourRow *row, int x, VFloat youth)
 {
-    if (reconstruction->is_raw)
-        return colour_load(row, x);
-    const TexelTaps *taps = &reconstruction->taps[texel];
-    const VVec2 share = {v_lerp(v_splat(taps->narrow.x), v_splat(taps->wide.x), youth),
-                         v_lerp(v_splat(taps->narrow.y), v_splat(taps->wide.y), youth)};
-    VColour colour;
-    FOR_EACH_CHANNEL (c)
-        colour.channel[c] =
-            read_bilinear(row->channel[c] + x + taps->nearest, taps->across, taps->down, share);
-    return colour;
+    VTexels current = {0};
+    if (reconstruction->is_raw) {
+        UNROLLED_FOR (i, scale * scale)
+            current.texel[i] = colour_load(row, x);
+        return current;
+    }
+    const AxisTaps *across = reconstruction->across, *down = reconstruction->down;
+    FOR_EACH_CHANNEL (c) {
+        // Along the nearest row first, and then along that to the side of each row of texels.
+        VFloat rows[MOST_SCALE + 1][MOST_SCALE];
+        UNROLLED_FOR (j, scale + 1) {
+            const float *samples =
+                row->channel[c] + x + reconstruction->nearest + (j ? down[j - 1].side : 0);
+            UNROLLED_FOR (i, scale)
+                rows[j][i] = v_lerp(v_load(samples), v_load(samples + across[i].side),
+                                    side_share(&across[i], youth));
+        }
+        UNROLLED_FOR (i, scale * scale)
+            current.texel[i].channel[c] = v_lerp(rows[0][i % scale], rows[1 + i / scale][i % scale],
+                                                 side_share(&down[i / scale], youth));
+    }
+    return current;
 }

@@ -24,8 +24,11 @@ static Ingredients ingredients(const HistoryPass *pass, const BlendRow *row,
 {
     const VFloat kept = 1.0f - v_load(row->blend[texel] + x);
     const VColour history = colour_load(&history_row->texel[texel], x);
-    const VColour current =
-        current_colour(&pass->reconstruction, texel, frame_row, x, v_load(row->youth[texel] + x));
+    const VFloat youth = v_load(row->youth + x);
+    const VTexels texels = pass->next->scale == 1
+                               ? current_texels(&pass->reconstruction, 1, frame_row, x, youth)
+                               : current_texels(&pass->reconstruction, 2, frame_row, x, youth);
+    const VColour current = texels.texel[texel];
     const VColour surround = mean_3x3(frame_row, pass->frame->depth.stride, x);
     return (Ingredients){colour_lerp(current, history, kept),
                          colour_scale(colour_subtract(surround, history), kept), surround};
@@ -87,10 +90,11 @@ void TIERED(blend_layer_row)(const HistoryPass *pass, const BlendRow *row, int l
             const VFloat per_texel = v_splat(1.0f / (float)texel_count);
             const ColourRow output_row = colour_row(&pass->output->layers.images[layer], y);
             const ColourRow beauty_output_row = colour_row(&pass->output->colour, y);
-            colour_store(&output_row, x,
-                         layer_limited_like(colour_scale(sum, per_texel),
-                                            colour_scale(beauty_sum, per_texel),
-                                            colour_load(&beauty_output_row, x)));
+            colour_store(
+                &output_row, x,
+                layer_limited_like(colour_without_guard(colour_scale(sum, per_texel)),
+                                   colour_without_guard(colour_scale(beauty_sum, per_texel)),
+                                   colour_load(&beauty_output_row, x)));
         }
     }
 }

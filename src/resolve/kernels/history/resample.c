@@ -84,22 +84,30 @@ SIMD_INLINE VFloat tap(const TapWindow *window, int scale, int row, int column)
                   column / 2 * (2 / scale));
 }
 
-// Those that the pixel below will add to the window, if it moves alike.
-SIMD_INLINE void prefetch_next_rows(const TapWindow *window, int taps, int scale)
+// Those that the pixel below will add to the window, if it moves alike. The vectors of a row ask
+// for each other's lines, so only the first needs two.
+SIMD_INLINE void prefetch_next_rows(const TapWindow *window, int taps, int scale, bool is_first)
 {
-    UNROLLED_FOR (i, scale * scale)
-        prefetch((i % scale ? window->odd : window->even) +
-                 (taps + scale - 1 + i / scale) * window->stride + LANES);
+    UNROLLED_FOR (i, scale * scale) {
+        const float *row = (i % scale ? window->odd : window->even) +
+                           (taps + scale - 1 + i / scale) * window->stride;
+        prefetch(row + LANES + taps);
+        if (is_first)
+            prefetch(row);
+    }
 }
 
 SIMD_INLINE void filter_separably(const Filter *filter, int taps, const TapWindow *window,
                                   int scale, VFloat texels[MOST_TEXELS])
 {
     UNROLLED_FOR (row, taps + scale - 1) {
+        VFloat values[MOST_TAPS + 1];
+        UNROLLED_FOR (i, taps + scale - 1)
+            values[i] = v_in_register(tap(window, scale, row, i));
         UNROLLED_FOR (texel_x, scale) {
-            VFloat across = filter->across.tap[0] * tap(window, scale, row, texel_x);
+            VFloat across = filter->across.tap[0] * values[texel_x];
             UNROLLED_FOR (i, taps - 1)
-                across += filter->across.tap[i + 1] * tap(window, scale, row, texel_x + i + 1);
+                across += filter->across.tap[i + 1] * values[texel_x + i + 1];
             UNROLLED_FOR (texel_y, scale) {
                 VFloat *texel = &texels[texel_y * scale + texel_x];
                 if (row == texel_y)
@@ -124,29 +132,25 @@ SIMD_INLINE void filter_by_grid(const Filter *filter, const TapWindow *window, i
 }
 
 SIMD_INLINE void resample_vector(HistoryFilter kind, int scale, const Texels *source,
-                                 const Footprint *footprint, const TexelRow *target, int x)
+                                 const Footprint *footprint, const TexelRow *target, int x,
+                                 bool is_first)
 {
     const Filter filter = make_filter(kind, footprint->fraction);
     const int before = tap_count(kind) / 2 - 1,
               row_length = scale * source->columns[0].channel[0].stride;
-    VMask done = mask_and_not(footprint->inside, footprint->inside);
     for (LaneGroup group = lane_groups(footprint); next_lane_group(footprint, &group);) {
-        for (int c = 0; c < CHANNEL_COUNT; c++) {
+        FOR_EACH_CHANNEL (c) {
             const TapWindow window =
                 tap_window(source, scale, c, group.offset - before * (row_length + 1));
-            prefetch_next_rows(&window, tap_count(kind), scale);
+            prefetch_next_rows(&window, tap_count(kind), scale, is_first);
             VFloat texels[MOST_TEXELS];
             if (is_separable(kind))
                 filter_separably(&filter, tap_count(kind), &window, scale, texels);
             else
                 filter_by_grid(&filter, &window, scale, texels);
-            UNROLLED_FOR (i, scale * scale) {
-                float *pixels = target->texel[i].channel[c] + x;
-                const VFloat others = v_select(done, v_load(pixels), v_splat(0));
-                v_store(pixels, v_select(group.lanes, texels[i], others));
-            }
+            UNROLLED_FOR (i, scale * scale)
+                v_store_where(group.lanes, target->texel[i].channel[c] + x, texels[i]);
         }
-        done = mask_or(done, group.lanes);
     }
 }
 
@@ -164,11 +168,10 @@ SIMD_INLINE void resample(HistoryFilter kind, int scale, const HistoryPass *pass
         const Footprint footprint =
             footprint_at(then_x * scale, then_y * scale, shift, grid->stride * scale,
                          lands_inside(grid, then_x, then_y, shift_px));
-        if (mask_any(footprint.inside))
-            resample_vector(kind, scale, source, &footprint, target, x);
-        else
+        if (!mask_all(footprint.inside))
             UNROLLED_FOR (i, scale * scale)
                 colour_store(&target->texel[i], x, (VColour){0});
+        resample_vector(kind, scale, source, &footprint, target, x, x == span.left);
     }
 }
 

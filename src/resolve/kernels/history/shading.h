@@ -139,7 +139,7 @@ SIMD_INLINE ShadingVerdict test_shading(const ResolveParams *params, const Blend
         .trust = trust,
         .noise = v_max(v_lerp(learnt, FIRST_NOISE_SHARE * surround.contrast, doubt * doubt),
                        v_splat(TINY)),
-        .residual = unless_negligible(v_lerp(last_residual, residual, v_splat(RESIDUAL_RATE)))};
+        .residual = v_lerp(last_residual, residual, v_splat(RESIDUAL_RATE)) + DENORMAL_GUARD};
 }
 
 // The textbook test: the box-filtered residual, tone-mapped, against a fixed tolerance. From 0

@@ -38,8 +38,8 @@ typedef struct {
     const ReprojectedRow *history;
     const ResidualRow *residuals; // [0] is this row's, [-1] that of the row above
     const ColourRow *judged;      // the frame in the space that rectification works in; likewise
-    // Out, for the layers: each texel's blend, and how wide it sampled.
-    float *blend[MOST_TEXELS], *youth[MOST_TEXELS];
+    // Out, for the layers: each texel's blend, and how wide the pixel sampled.
+    float *blend[MOST_TEXELS], *youth;
     TexelRow layer_history; // the layers' own scratch
 } BlendRow;
 

@@ -52,7 +52,9 @@ SIMD_INLINE void read_quad(Quad *quad, const Plane *plane, const LaneGroup *grou
         quad->tap[i] =
             v_select(group->lanes, v_load(corner + (ptrdiff_t)(i / 2) * plane->stride + i % 2),
                      quad->tap[i]);
-    prefetch(corner + 2 * (ptrdiff_t)plane->stride + LANES); // for the next row of the tile
+    // The two lines that the next row of the tile will add.
+    prefetch(corner + 2 * (ptrdiff_t)plane->stride - 1);
+    prefetch(corner + 2 * (ptrdiff_t)plane->stride + LANES);
 }
 
 SIMD_INLINE VFloat mix_quad(const Quad *quad, VVec2 share)
