@@ -3,7 +3,6 @@
 
 #include <string.h>
 
-// NOLINTBEGIN(readability-identifier-naming)
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
@@ -14,4 +13,3 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     free(input);
     return 0;
 }
-// NOLINTEND(readability-identifier-naming)
