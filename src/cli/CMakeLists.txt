@@ -4,8 +4,9 @@ add_library(taa_cli STATIC command_line.c console.c help.c option.c option_types
 target_link_libraries(taa_cli PUBLIC taa_io taa_sequence)
 
 # All of taa-resolve but its main(), for the benchmark and the fuzzers.
-add_library(taa_resolve_cli STATIC combinations.c input_advice.c inspect.c resolve_options.c
-                                   resolve_types.c results.c settings_file.c stats.c sweep.c table.c)
+add_library(taa_resolve_cli STATIC combinations.c idle_stages.c input_advice.c inspect.c
+                                   resolve_options.c resolve_types.c results.c settings_file.c
+                                   stats.c sweep.c table.c)
 target_link_libraries(taa_resolve_cli PUBLIC taa_cli taa_pipeline)
 
 add_executable(taa-resolve main.c)

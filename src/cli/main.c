@@ -1,5 +1,6 @@
 // taa-resolve: turns the command line into a job, and the job's events into talk.
 #include "cli/help.h"
+#include "cli/idle_stages.h"
 #include "cli/input_advice.h"
 #include "cli/inspect.h"
 #include "cli/program.h"
@@ -190,8 +191,11 @@ static bool obey(const CommandLine *line, Console *console, Error *error)
         return false;
 
     Combinations all;
-    const bool ok = combinations_make(&all, line, &settings, error) &&
-                    carry_out(&all, &settings, console, error);
+    bool ok = combinations_make(&all, line, &settings, error);
+    if (ok) {
+        warn_of_idle_stages(line, &all, console);
+        ok = carry_out(&all, &settings, console, error);
+    }
     combinations_free(&all);
     return ok;
 }

@@ -133,7 +133,7 @@ static const OptionScope with_only_output = {only_writes,
 
 static const Preset presets[] = {
     {"default", ""},
-    {"fast", "--history-scale 1 --speed-blend 0.5"},
+    {"fast", "--history-scale 1 --history-filter catmull-rom-5 --speed-blend 0.5"},
     {"basic", TEXTBOOK "--dilate none --history-filter bilinear --rectify clamp --neighborhood 5 "
                        "--space rgb --hdr none"},
     {"ycocg", TEXTBOOK "--dilate none --history-filter bilinear --rectify clamp --neighborhood 9 "

@@ -77,11 +77,17 @@ static void repeat_row(const Plane *plane, int y, int direction)
 
 void plane_extend_rows(const Plane *plane, int top, int bottom)
 {
-    const int right_margin = plane->stride - PLANE_MARGIN_X - plane->width;
+    plane_extend_rows_by(plane, top, bottom, plane->stride);
+}
+
+void plane_extend_rows_by(const Plane *plane, int top, int bottom, int columns)
+{
+    const int left = min_int(columns, PLANE_MARGIN_X);
+    const int right = min_int(columns, plane->stride - PLANE_MARGIN_X - plane->width);
     for (int y = top; y < bottom; y++) {
         float *row = plane_row(plane, y);
-        fill(row - PLANE_MARGIN_X, PLANE_MARGIN_X, row[0]);
-        fill(row + plane->width, (size_t)right_margin, row[plane->width - 1]);
+        fill(row - left, (size_t)left, row[0]);
+        fill(row + plane->width, (size_t)right, row[plane->width - 1]);
         if (y == 0)
             repeat_row(plane, y, -1);
         if (y == plane->height - 1)

@@ -30,6 +30,8 @@ static inline float *plane_row(const Plane *plane, int y)
 // Repeats the edge pixels of the rows from `top` up to `bottom` into the margin beside them, and
 // above or below if they include the first or last row. Threads may do different rows at once.
 void plane_extend_rows(const Plane *plane, int top, int bottom);
+// The same, but only this far to the sides, where no more will be read.
+void plane_extend_rows_by(const Plane *plane, int top, int bottom, int columns);
 
 // The margin too.
 void plane_fill(const Plane *plane, float value);

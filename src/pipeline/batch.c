@@ -143,7 +143,7 @@ static bool run_queue(const Batch *batch, Report *report, Error *error)
         listener->started(listener->context, tally.total);
     for (int first = 0, count = 0; ok && first < batch->queue_length; first += count) {
         ok = count_sharers(batch, first, &count, error);
-        if (ok && batch->job_count > 1)
+        if (ok && count < batch->job_count)
             listener_say(listener, JOB_NOTE, "reading the input for %d of the %d combinations",
                          count, batch->job_count);
         ok = ok && traversal_run(batch->queue + first, count, context, error);

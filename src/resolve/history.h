@@ -6,6 +6,7 @@
 #include "resolve/shake.h"
 
 enum { MOST_SCALE = 2, MOST_TEXELS = MOST_SCALE * MOST_SCALE };
+enum { HISTORY_MARGIN = 4 }; // as far past the edge as any filter reads
 
 // A picture with `scale` x `scale` texels for each pixel. Even and odd columns are kept apart, so
 // that the same texel of neighbouring pixels is one plain load.
@@ -28,7 +29,7 @@ typedef enum {
     MEMO_COUNT,
 } Memo;
 
-// Zeroed is empty and valid. Every margin is extended.
+// Zeroed is empty and valid. Every margin is extended by HISTORY_MARGIN.
 typedef struct {
     Window window;
     int scale;

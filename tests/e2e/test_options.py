@@ -207,3 +207,15 @@ def test_a_terminal_gets_a_bar(shot, tmp_path):
     os.close(theirs)
     assert re.search(rb"\[#+ +\] +25% +1/4 +[\d.]+ frames/s +\d+:\d\d left", shown)
     assert re.search(rb"\[#+\] 100% .*\r\nEND$", shown) and b"Progress" not in shown
+
+
+def test_tuning_a_stage_that_is_off_gets_a_warning(tmp_path):
+    source = write_shot(tmp_path / "in.%d.exr", Scene().frames(1))
+
+    def said(*options):
+        return run(source, "-o", tmp_path / "out.%d.exr", "-q", *options).stderr
+
+    assert "--gamma changes no pixel without --rectify variance" in said("--gamma", "1.25")
+    assert "--fxaa-subpixel" in said("--fxaa-subpixel", "0.5")
+    assert not said("--gamma", "1.25", "--preset", "variance")
+    assert not said("--preset", "basic", "--rectify", "none")

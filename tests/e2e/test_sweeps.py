@@ -123,7 +123,7 @@ def test_each_combination_equals_its_single_run(shot, reference, tmp_path):
 def test_the_memory_budget_splits_the_reading_and_changes_nothing(shot, reference):
     sweep = [shot, "--reference", reference, "--sweep", "blend=0.1:0.8:0.1"]
     ample, tight = run(*sweep), run(*sweep, "--sweep-memory", 1)
-    assert ample.stderr.count("reading the input") == 1 < tight.stderr.count("reading the input")
+    assert ample.stderr.count("reading the input") == 0 < tight.stderr.count("reading the input")
     assert ample.stdout == tight.stdout
     assert re.findall(r"Progress: (\d+)%", tight.stderr).index("100") == 8 * COUNT - 1
 

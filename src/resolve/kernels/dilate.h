@@ -8,6 +8,8 @@
 // A neighbour whose velocity is this close to the pixel's own is taken for the same surface, and
 // then the pixel's own is the more exact. More would drag slowly moving edges.
 static const float SAME_MOTION_PX = 0.067f;
+// Likewise for one that is nearer by less than this share.
+static const float LEAST_DEPTH_STEP = 0.02f;
 
 typedef struct {
     VVec2 velocity_px;
@@ -54,10 +56,28 @@ SIMD_INLINE Surface best_surface(const Frame *frame, ptrdiff_t at, bool fastest)
     return best;
 }
 
+// Most pixels have no step in depth around them, and then no other velocity need be read.
+SIMD_INLINE Surface nearest_of_3x3(const Frame *frame, ptrdiff_t at)
+{
+    Surface own = surface_at(frame, at, 4);
+    VFloat nearest = own.depth;
+    UNROLLED_FOR (i, 9)
+        if (i != 4)
+            nearest = v_min(load_neighbour(&frame->depth, at, i), nearest);
+    const VMask is_edge = v_less(nearest * (1 + LEAST_DEPTH_STEP), own.depth);
+    if (mask_any(is_edge)) {
+        const Surface best = best_surface(frame, at, false);
+        own.velocity_px = vec2_select(is_edge, best.velocity_px, own.velocity_px);
+        own.neighbour = v_select(is_edge, best.neighbour, own.neighbour);
+    }
+    own.depth = nearest;
+    return own;
+}
+
 SIMD_INLINE Surface dilate(Dilation dilation, const Frame *frame, ptrdiff_t at)
 {
     switch (dilation) {
-    case DILATE_NEAREST: return best_surface(frame, at, false);
+    case DILATE_NEAREST: return nearest_of_3x3(frame, at);
     case DILATE_LONGEST: return best_surface(frame, at, true);
     default: return surface_at(frame, at, 4);
     }

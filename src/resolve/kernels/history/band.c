@@ -97,7 +97,9 @@ static ColourRow judged_row(const HistoryPass *pass, const Scratch *scratch, Spa
 static void extend_texels(const Texels *texels, int scale, int y)
 {
     for (int i = 0; i < scale; i++)
-        image_extend_rows(&texels->columns[i], y * scale, (y + 1) * scale);
+        for (int c = 0; c < CHANNEL_COUNT; c++)
+            plane_extend_rows_by(&texels->columns[i].channel[c], y * scale, (y + 1) * scale,
+                                 HISTORY_MARGIN);
 }
 
 static void extend_row(const HistoryPass *pass, int y)
@@ -108,7 +110,7 @@ static void extend_row(const HistoryPass *pass, int y)
         extend_texels(&next->layers[i], next->scale, y);
     for (Memo memo = 0; memo < MEMO_COUNT; memo++)
         if (history_keeps(next, memo))
-            plane_extend_rows(&next->memo[memo], y, y + 1);
+            plane_extend_rows_by(&next->memo[memo], y, y + 1, HISTORY_MARGIN);
     if (pass->output && finish_changes_pixels(pass->params))
         resolved_extend_rows(pass->output, y, y + 1);
 }

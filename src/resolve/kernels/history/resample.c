@@ -45,23 +45,17 @@ SIMD_INLINE Filter make_filter(HistoryFilter kind, VVec2 fraction)
         return filter;
     const VFloat *across = filter.across.tap, *down = filter.down.tap;
     const VFloat without_corners = 1.0f - (across[0] + across[3]) * (down[0] + down[3]);
-    const Weights linear_across = linear_weights(fraction.x),
-                  linear_down = linear_weights(fraction.y);
-    UNROLLED_FOR (i, 16) {
-        const int row = i / 4, column = i % 4;
-        const bool in_middle_row = row == 1 || row == 2,
-                   in_middle_column = column == 1 || column == 2;
-        VFloat weight = across[column] * down[row];
-        if (kind == FILTER_CATMULL_ROM_5) {
-            weight = in_middle_row || in_middle_column ? weight / without_corners : v_splat(0);
-        } else {
-            // BFECC takes half the round trip's error off before it warps. Where neighbours move
-            // alike, that comes to 3/2 of one warp less 1/2 of three.
-            weight *= -0.5f;
-            if (in_middle_row && in_middle_column)
-                weight += 1.5f * linear_across.tap[column - 1] * linear_down.tap[row - 1];
-        }
-        filter.grid[row][column] = weight;
+    const VFloat factor = kind == FILTER_BFECC ? v_splat(-0.5f) : 1.0f / without_corners;
+    UNROLLED_FOR (i, 16)
+        filter.grid[i / 4][i % 4] = across[i % 4] * (down[i / 4] * factor);
+    if (kind == FILTER_BFECC) {
+        // It takes half the round trip's error off before it warps. Where neighbours move alike,
+        // that comes to 3/2 of one warp less 1/2 of three.
+        const Weights linear_across = linear_weights(fraction.x),
+                      linear_down = linear_weights(fraction.y);
+        UNROLLED_FOR (i, 4)
+            filter.grid[1 + i / 2][1 + i % 2] +=
+                1.5f * linear_across.tap[i % 2] * linear_down.tap[i / 2];
     }
     return filter;
 }
@@ -101,7 +95,7 @@ SIMD_INLINE void filter_separably(const Filter *filter, int taps, const TapWindo
                                   int scale, VFloat texels[MOST_TEXELS])
 {
     UNROLLED_FOR (row, taps + scale - 1) {
-        VFloat values[MOST_TAPS + 1];
+        VFloat values[MOST_TAPS + 1] = {0};
         UNROLLED_FOR (i, taps + scale - 1)
             values[i] = v_in_register(tap(window, scale, row, i));
         UNROLLED_FOR (texel_x, scale) {
@@ -119,15 +113,20 @@ SIMD_INLINE void filter_separably(const Filter *filter, int taps, const TapWindo
     }
 }
 
-SIMD_INLINE void filter_by_grid(const Filter *filter, const TapWindow *window, int scale,
-                                VFloat texels[MOST_TEXELS])
+SIMD_INLINE void filter_by_grid(HistoryFilter kind, const Filter *filter, const TapWindow *window,
+                                int scale, VFloat texels[MOST_TEXELS])
 {
     UNROLLED_FOR (texel, scale * scale) {
-        texels[texel] = v_splat(0);
-        for (int row = 0; row < 4; row++)
-            UNROLLED_FOR (column, 4)
-                texels[texel] += filter->grid[row][column] *
-                                 tap(window, scale, texel / scale + row, texel % scale + column);
+        VFloat rows[4];
+        UNROLLED_FOR (row, 4) {
+            const int y = texel / scale + row, x = texel % scale;
+            rows[row] = filter->grid[row][1] * tap(window, scale, y, x + 1) +
+                        filter->grid[row][2] * tap(window, scale, y, x + 2);
+            if (kind != FILTER_CATMULL_ROM_5 || row == 1 || row == 2)
+                rows[row] += filter->grid[row][0] * tap(window, scale, y, x) +
+                             filter->grid[row][3] * tap(window, scale, y, x + 3);
+        }
+        texels[texel] = (rows[0] + rows[1]) + (rows[2] + rows[3]);
     }
 }
 
@@ -147,7 +146,7 @@ SIMD_INLINE void resample_vector(HistoryFilter kind, int scale, const Texels *so
             if (is_separable(kind))
                 filter_separably(&filter, tap_count(kind), &window, scale, texels);
             else
-                filter_by_grid(&filter, &window, scale, texels);
+                filter_by_grid(kind, &filter, &window, scale, texels);
             UNROLLED_FOR (i, scale * scale)
                 v_store_where(group.lanes, target->texel[i].channel[c] + x, texels[i]);
         }
