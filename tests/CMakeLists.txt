@@ -51,7 +51,7 @@ endfunction()
 set(quick_marks "(renders or not renders)") # all
 set(full_marks "full")
 if(TAA_SANITIZE)
-    set(quick_marks "(representative or not renders)")
+    set(quick_marks "(representative or not (renders or slow))")
     set(full_marks "full and representative")
 endif()
 

@@ -142,12 +142,15 @@ def sizes(source, settings):
     rows = [["size", *names, "total"]]
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch) if settings.input else Path(source).parent
-        for side in (1, 2, 4):
-            # Even the smallest is written again, so that one program has compressed them all.
-            seconds = time_stages(tiled(source, side, folder), encodes=True)
-            width, height = side * spec.width, side * spec.height
-            each = [1e9 * seconds[name] / (width * height) for name in names]
-            rows.append([f"{width}x{height}", *(f"{ns:.1f}" for ns in [*each, sum(each)])])
+        # Even the smallest is written again, so that one program has compressed them all.
+        patterns = {side: tiled(source, side, folder) for side in (1, 2, 4)}
+        # Few frames are timed, so one slow second would decide. They take turns, and the best counts.
+        rounds = [{side: time_stages(pattern, encodes=True) for side, pattern in patterns.items()}
+                  for _ in range(settings.rounds)]
+    for side in patterns:
+        width, height = side * spec.width, side * spec.height
+        each = [1e9 * min(run[side][name] for run in rounds) / (width * height) for name in names]
+        rows.append([f"{width}x{height}", *(f"{ns:.1f}" for ns in [*each, sum(each)])])
     print_table(f"Nanoseconds a pixel on {CORES} cores", rows)
 
 
@@ -173,7 +176,7 @@ def parse_arguments():
                         help="your own frames 1 to 24 in the native convention, as /shot/in.%%04d.exr")
     for name, default, meaning in [("scene", "wires", "to capture"),
                                    ("size", "1920x1080", "of the capture"),
-                                   ("rounds", 3, "of each whole run; the median counts"),
+                                   ("rounds", 3, "of each whole run and each size"),
                                    ("cache", BUILD_DIR / "benchmark", "where captures are kept")]:
         parser.add_argument(f"--{name}", type=type(default), default=default,
                             help=f"{meaning} (default: {default})")

@@ -41,7 +41,10 @@ def clean_result(tmp_path_factory):
     return resolve(write_shot(folder / "in.%d.exr", stored()), folder / "out")
 
 
-@pytest.mark.parametrize("mistake", MISTAKES)
+@pytest.mark.slow
+@pytest.mark.parametrize("mistake", [
+    pytest.param(name, marks=[pytest.mark.representative] * (name == "all at once"))
+    for name in MISTAKES])
 def test_the_printed_options_give_the_clean_result(tmp_path, clean, mistake):
     source = write_shot(tmp_path / "in.%d.exr", stored(**MISTAKES[mistake]))
     options = shlex.split(run("--inspect", source).stdout)

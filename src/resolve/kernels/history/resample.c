@@ -153,6 +153,27 @@ SIMD_INLINE void resample_vector(HistoryFilter kind, int scale, const Texels *so
     }
 }
 
+// At rest, or moving by whole texels, these filters have one weight of 1, and the rest are 0.
+SIMD_INLINE bool is_plain_copy(HistoryFilter kind, VVec2 fraction)
+{
+    return kind != FILTER_LANCZOS && kind != FILTER_OMOMS &&
+           mask_all(v_less_equal(fraction.x + fraction.y, v_splat(0)));
+}
+
+SIMD_INLINE void copy_vector(int scale, const Texels *source, const Footprint *footprint,
+                             const TexelRow *target, int x)
+{
+    for (LaneGroup group = lane_groups(footprint); next_lane_group(footprint, &group);) {
+        FOR_EACH_CHANNEL (c) {
+            const TapWindow window = tap_window(source, scale, c, group.offset);
+            prefetch_next_rows(&window, 1, scale, false);
+            UNROLLED_FOR (i, scale * scale)
+                v_store_where(group.lanes, target->texel[i].channel[c] + x,
+                              tap(&window, scale, i / scale, i % scale));
+        }
+    }
+}
+
 SIMD_INLINE void resample(HistoryFilter kind, int scale, const HistoryPass *pass,
                           const Texels *source, float *const velocity_px[2], const TexelRow *target,
                           Span span)
@@ -170,7 +191,10 @@ SIMD_INLINE void resample(HistoryFilter kind, int scale, const HistoryPass *pass
         if (!mask_all(footprint.inside))
             UNROLLED_FOR (i, scale * scale)
                 colour_store(&target->texel[i], x, (VColour){0});
-        resample_vector(kind, scale, source, &footprint, target, x, x == span.left);
+        if (is_plain_copy(kind, footprint.fraction))
+            copy_vector(scale, source, &footprint, target, x);
+        else
+            resample_vector(kind, scale, source, &footprint, target, x, x == span.left);
     }
 }
 
