@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 from harness import Frame, Scene, halton_point, psnr, resolve, run, write_shot
 
+pytestmark = pytest.mark.slow
+
 SCENE = Scene(width=128, height=96, pan_px=(1.7, -1.2), disc_velocity_px=(2.6, 1.4))
 COUNT = 8
 
@@ -41,7 +43,6 @@ def clean_result(tmp_path_factory):
     return resolve(write_shot(folder / "in.%d.exr", stored()), folder / "out")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("mistake", [
     pytest.param(name, marks=[pytest.mark.representative] * (name == "all at once"))
     for name in MISTAKES])
@@ -83,6 +84,7 @@ def test_right_conventions_draw_no_advice(tmp_path):
     assert "warning" not in run(source, "-o", tmp_path / "out.%d.exr").stderr.lower()
 
 
+@pytest.mark.representative
 @pytest.mark.parametrize("count, words", [(1, "too few frames"), (4, "too little motion")])
 def test_it_says_when_the_shot_cannot_tell(tmp_path, count, words):
     frames = Scene(pan_px=(0, 0), disc_velocity_px=(0, 0)).frames(count)
