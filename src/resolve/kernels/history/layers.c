@@ -3,6 +3,12 @@
 #include "resolve/kernels/history/current.h"
 #include "resolve/kernels/history/stages.h"
 
+// What the frame offers a pixel of a picture.
+typedef struct {
+    VTexels current;
+    VColour surround; // the mean of the 3x3
+} Samples;
+
 // What one texel of a picture is made from.
 typedef struct {
     VColour blended;  // its history and its samples, by the beauty's weights
@@ -18,20 +24,24 @@ SIMD_INLINE VColour mean_3x3(const ColourRow *row, ptrdiff_t stride, int x)
     return colour_scale(sum, v_splat(1.0f / 9));
 }
 
-static Ingredients ingredients(const HistoryPass *pass, const BlendRow *row,
-                               const ColourRow *frame_row, const TexelRow *history_row, int texel,
-                               int x)
+static Samples samples_at(const HistoryPass *pass, const BlendRow *row, const ColourRow *frame_row,
+                          int x)
+{
+    const VFloat youth = v_load(row->youth + x);
+    return (Samples){pass->next->scale == 1
+                         ? current_texels(&pass->reconstruction, 1, frame_row, x, youth)
+                         : current_texels(&pass->reconstruction, 2, frame_row, x, youth),
+                     mean_3x3(frame_row, pass->frame->depth.stride, x)};
+}
+
+static Ingredients ingredients(const BlendRow *row, const Samples *samples,
+                               const TexelRow *history_row, int texel, int x)
 {
     const VFloat kept = 1.0f - v_load(row->blend[texel] + x);
     const VColour history = colour_load(&history_row->texel[texel], x);
-    const VFloat youth = v_load(row->youth + x);
-    const VTexels texels = pass->next->scale == 1
-                               ? current_texels(&pass->reconstruction, 1, frame_row, x, youth)
-                               : current_texels(&pass->reconstruction, 2, frame_row, x, youth);
-    const VColour current = texels.texel[texel];
-    const VColour surround = mean_3x3(frame_row, pass->frame->depth.stride, x);
-    return (Ingredients){colour_lerp(current, history, kept),
-                         colour_scale(colour_subtract(surround, history), kept), surround};
+    return (Ingredients){colour_lerp(samples->current.texel[texel], history, kept),
+                         colour_scale(colour_subtract(samples->surround, history), kept),
+                         samples->surround};
 }
 
 // Rectification and the tone map are not linear, so they cannot simply be repeated. Most of what
@@ -70,15 +80,17 @@ void TIERED(blend_layer_row)(const HistoryPass *pass, const BlendRow *row, int l
      &row->layer_history, span);
 
     for (int x = span.left; x < span.right; x += LANES) {
+        const Samples samples = samples_at(pass, row, &frame_row, x);
+        const Samples beauty_samples =
+            is_linear ? (Samples){0} : samples_at(pass, row, &beauty_row, x);
         VColour sum = {0}, beauty_sum = {0};
         for (int texel = 0; texel < texel_count; texel++) {
-            const Ingredients own =
-                ingredients(pass, row, &frame_row, &row->layer_history, texel, x);
+            const Ingredients own = ingredients(row, &samples, &row->layer_history, texel, x);
             const VColour beauty = colour_load(&next_beauty_row.texel[texel], x);
             VColour colour = own.blended;
             if (!is_linear) {
                 const Ingredients guide =
-                    ingredients(pass, row, &beauty_row, &row->history->colour, texel, x);
+                    ingredients(row, &beauty_samples, &row->history->colour, texel, x);
                 colour = repeat_nonlinear_steps(&own, &guide, beauty);
             }
             colour = colour_fit_to_keep(colour);
