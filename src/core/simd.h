@@ -7,7 +7,7 @@
 //   v_min, v_max       a < b ? a : b, and a > b ? a : b; so b, if either is NaN
 //   v_less, v_less_equal, v_equal_int    a VMask; false for NaN
 //   v_select           the first value where the mask is set, the second elsewhere
-//   mask_and, mask_or, mask_and_not, mask_bits    the last has bit i set for lane i
+//   mask_and, mask_and_not, mask_bits    the last has bit i set for lane i
 //   v_abs, v_floor, v_sqrt
 //   v_to_int (towards zero; in range only), v_to_float, v_lane_index (0, 1, 2, ...)
 //   v_load_half, v_store_half    IEEE half, rounding to nearest even, at any alignment

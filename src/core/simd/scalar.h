@@ -42,11 +42,6 @@ SIMD_INLINE VMask mask_and(VMask a, VMask b)
     return a && b;
 }
 
-SIMD_INLINE VMask mask_or(VMask a, VMask b)
-{
-    return a || b;
-}
-
 SIMD_INLINE VMask mask_and_not(VMask a, VMask b)
 {
     return a && !b;
