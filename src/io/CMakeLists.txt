@@ -10,7 +10,7 @@ pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
 
 add_library(taa_io STATIC atomic_file.c buffer.c conventions.c exr_attributes.c exr_core.c
             exr_decoder.c exr_encoder.c exr_input.c file_description.c first_error.c frame_info.c
-            frame_layout.c frame_reader.c image_writer.c jitter_file.c jitter_list.c
+            frame_layout.c frame_reader.c half_deflate.c image_writer.c jitter_file.c jitter_list.c
             jitter_sidecar.c jitter_table.c layer_copier.c layer_index.c metadata.c output_params.c
             pass_finder.c png_encoder.c repair.c reprojection.c row_kernels.c text_file.c velocity.c
             hidden_files.c whole_file.c zip_codec.c)
@@ -26,7 +26,7 @@ function(taa_use_codec name header library package)
     find_path(${name}_INCLUDE_DIR ${header})
     find_library(${name}_LIBRARY ${library})
     if(${name}_INCLUDE_DIR AND ${name}_LIBRARY)
-        target_compile_definitions(taa_io PRIVATE HAVE_${name})
+        target_compile_definitions(taa_io PUBLIC HAVE_${name})
         target_include_directories(taa_io SYSTEM PRIVATE ${${name}_INCLUDE_DIR})
         target_link_libraries(taa_io PRIVATE ${${name}_LIBRARY})
     else()

@@ -5,6 +5,7 @@
 #include "io/buffer.h"
 #include "io/exr_attributes.h"
 #include "io/first_error.h"
+#include "io/half_deflate.h"
 #include "io/row_kernels.h"
 #include "io/zip_codec.h"
 
@@ -20,6 +21,7 @@ enum {
 typedef struct {
     Buffer samples; // one channel of one row
     Buffer deltas;  // a ZIP chunk before deflate
+    Buffer repeats; // in that
     Deflater deflater;
 } Scratch;
 
@@ -41,6 +43,7 @@ typedef struct {
     const ExrPicture *picture;
     const ExrOutputChannel *channels;
     size_t row_bytes;
+    bool is_all_half;
     int chunk_height, chunk_count, chunks_per_band, chunks_per_wave;
     int wave_start; // the first chunk of the wave that is being compressed
     FirstError failure;
@@ -72,6 +75,7 @@ void exr_encoder_destroy(ExrEncoder *encoder)
     for (int i = 0; i < encoder->thread_count; i++) {
         buffer_free(&encoder->scratch[i].samples);
         buffer_free(&encoder->scratch[i].deltas);
+        buffer_free(&encoder->scratch[i].repeats);
         deflater_free(&encoder->scratch[i].deflater);
     }
     buffer_free(&encoder->channels);
@@ -155,14 +159,22 @@ static bool compress_zip(const Chunk *chunk, Scratch *scratch, Error *error)
 {
     const size_t size = chunk->raw_size;
     const ExrPicture *picture = chunk->job->picture;
-    if (!buffer_reserve(&scratch->samples, LEAD_IN_BYTES + picture->window.width * sizeof(float),
-                        error) ||
-        !buffer_reserve(&scratch->deltas, size, error))
+    const int width = picture->window.width;
+    if (!buffer_reserve(&scratch->samples, LEAD_IN_BYTES + width * sizeof(float), error) ||
+        !buffer_reserve(&scratch->deltas, size + REPEAT_READS_AFTER, error))
         return false;
     predict_chunk(chunk, scratch);
     const Deflation deflation = {scratch->deltas.bytes, size, chunk->stored, size - 1,
                                  picture->zip_level};
-    return zip_deflate(&scratch->deflater, &deflation, chunk->stored_size, error);
+    if (chunk->job->is_all_half) {
+        if (!buffer_reserve(&scratch->repeats, size / 2 / LEAST_REPEAT * sizeof(Repeat), error))
+            return false;
+        const HalfRows rows = {width, width * picture->channel_count};
+        *chunk->stored_size = half_deflate(chunk->job->encoder->kernels, &deflation, rows,
+                                           (Repeat *)scratch->repeats.bytes);
+    }
+    return *chunk->stored_size > 0 ||
+           zip_deflate(&scratch->deflater, &deflation, chunk->stored_size, error);
 }
 
 static exr_result_t keep_from_core(exr_encode_pipeline_t *pipeline)
@@ -298,8 +310,11 @@ static bool plan_waves(Job *job, Error *error)
                           error))
         return false;
     job->row_bytes = 0;
-    for (int c = 0; c < job->picture->channel_count; c++)
+    job->is_all_half = true;
+    for (int c = 0; c < job->picture->channel_count; c++) {
         job->row_bytes += job->picture->window.width * sample_bytes(job->channels[c].type);
+        job->is_all_half &= job->channels[c].type == SAMPLE_HALF;
+    }
     job->chunk_count = divide_up(job->picture->window.height, job->chunk_height);
     job->chunks_per_band = divide_up(EXR_BAND_ROWS, job->chunk_height);
     job->chunks_per_wave = job->chunks_per_band * WAVE_BANDS_PER_THREAD * encoder->thread_count;

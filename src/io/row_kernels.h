@@ -4,6 +4,7 @@
 #include "core/cpu.h"
 #include "io/conventions.h"
 #include "io/output_params.h"
+#include "io/repeats.h"
 
 enum { ZIP_BIAS = 128 }; // added to every difference
 
@@ -24,6 +25,8 @@ typedef struct {
                         BytePair before);
     // The byte that some differences lead to.
     uint8_t (*zip_follow)(uint8_t before, const uint8_t *deltas, size_t count);
+    // In order and without overlap. Returns their count. Of two that are as long, the earlier kind.
+    int (*find_repeats)(RepeatSearch search, Repeat *repeats);
 
     // These six take a row of a Plane, and overwrite some of the margin to its right.
     // (value - bias) * factor.

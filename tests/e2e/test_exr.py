@@ -141,6 +141,17 @@ def test_rows_that_barely_shrink(files, compression):
     files.assert_passes_through("--compression", compression)
 
 
+@pytest.mark.parametrize("names", ["RGB", "RGBA"])
+def test_grainy_half_floats_with_flat_grey_and_repeated_parts_survive_zip(files, names):
+    planes = np.random.default_rng(1).uniform(0.1, 0.9, (len(names), 41, 701))
+    planes[:, :, 100:400] = planes[:, :, 100:101]
+    planes[:, :, 450:500] = planes[:1, :, 450:500]
+    planes[:, :, 650:] = planes[:, :1, 650:]
+    write_frame(files.source, Frame(dict(zip(names, np.float16(planes)))), names, "none")
+    files.assert_passes_through()
+    assert files.output.stat().st_size < files.source.stat().st_size / 2
+
+
 def test_zip_is_the_default_and_shrinks(files):
     write_frame(files.source, Scene(256, 64).frames(1)[0], compression="none")
     assert files.convert().attributes["compression"] == "zip"

@@ -1,5 +1,6 @@
 // RowKernels, compiled once for each CPU tier.
 #include "core/simd.h"
+#include "io/kernels/find_repeats.h"
 #include "io/kernels/zip_predictor.h"
 #include "io/row_kernels.h"
 
@@ -184,6 +185,7 @@ const RowKernels TIERED(row_kernels) = {
     .zip_predict = zip_predict,
     .zip_restore = zip_restore,
     .zip_follow = zip_follow,
+    .find_repeats = find_repeats,
     .rescale = rescale,
     .saturate = saturate,
     .linearise_depth = linearise_depth,

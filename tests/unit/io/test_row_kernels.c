@@ -44,6 +44,32 @@ static void check_zip(const RowKernels *kernels, int pairs, Random *random)
     test_free(restored);
 }
 
+static void check_repeats(const RowKernels *kernels, int length, Random *random)
+{
+    enum { START = 50, MOST = 10 * LONGEST };
+    uint8_t bytes[START + MOST + REPEAT_READS_AFTER];
+    const RepeatSearch search = {bytes, START, START + 10 * length, {1, 13, 39}, length % 2};
+    for (int i = 0, distance = 1; i < COUNT_OF(bytes); i++) {
+        const bool breaks = i < START || random_below(random, 3 * length) == 0;
+        distance = breaks ? search.distances[random_below(random, REPEAT_KINDS)] : distance;
+        bytes[i] = breaks ? (uint8_t)random_bits(random) : bytes[i - distance];
+    }
+    Repeat got[MOST / LEAST_REPEAT], wanted[MOST / LEAST_REPEAT];
+    const int count = kernels->find_repeats(search, got);
+    assert_int_equal(count, row_kernels_for(CPU_SCALAR)->find_repeats(search, wanted));
+    assert_memory_equal(got, wanted, count * sizeof(Repeat));
+    assert_true(count > 0 || length < 10);
+    for (int i = 0, end = START; i < count; i++) {
+        const uint8_t *own = bytes + got[i].start;
+        assert_at_least(got[i].start, end);
+        end = got[i].start + got[i].length;
+        assert_at_most(end, search.end);
+        assert_at_least(got[i].length, LEAST_REPEAT);
+        assert_at_most(got[i].length, LONGEST_REPEAT);
+        assert_memory_equal(own, own - search.distances[got[i].kind], got[i].length);
+    }
+}
+
 static void check_storing(const RowKernels *kernels, int width, Random *random)
 {
     Error error;
@@ -125,6 +151,12 @@ static void zip_prediction_follows_the_format_and_inverts(void **state)
     for_each_tier_and_length(check_zip);
 }
 
+static void repeats_are_true_and_match_scalar(void **state)
+{
+    (void)state;
+    for_each_tier_and_length(check_repeats);
+}
+
 static void halves_are_clamped_and_match_scalar(void **state)
 {
     (void)state;
@@ -172,6 +204,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(zip_prediction_follows_the_format_and_inverts),
+        cmocka_unit_test(repeats_are_true_and_match_scalar),
         cmocka_unit_test(halves_are_clamped_and_match_scalar),
         cmocka_unit_test(one_bad_value_is_found_and_the_margin_ignored),
         cmocka_unit_test(background_depth_is_far_and_only_nan_counts),
