@@ -35,10 +35,14 @@ static void prefer_huge_pages(char *block, size_t bytes)
 
 bool plane_resize(Plane *plane, int width, int height, Error *error)
 {
-    if (plane->origin && plane->width == width && plane->height == height)
-        return true;
+    return (plane->origin && plane->width == width && plane->height == height) ||
+           plane_resize_with_room(plane, width, height, 0, error);
+}
+
+bool plane_resize_with_room(Plane *plane, int width, int height, int room_rows, Error *error)
+{
     const int stride = divide_up(width, PLANE_ALIGNMENT) * PLANE_ALIGNMENT + 2 * PLANE_MARGIN_X;
-    const size_t rows = (size_t)height + (size_t)2 * PLANE_MARGIN_Y;
+    const size_t rows = (size_t)height + (size_t)room_rows + (size_t)2 * PLANE_MARGIN_Y;
     const size_t bytes = rows * (size_t)stride * sizeof(float) + (size_t)2 * PAGE_BYTES;
     if (bytes > plane->block_bytes) {
         plane_free(plane);

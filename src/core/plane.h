@@ -20,6 +20,9 @@ typedef struct {
 
 // Allocates only when the plane must grow. The pixels are then finite but otherwise arbitrary.
 bool plane_resize(Plane *plane, int width, int height, Error *error);
+// The same, with this many more rows below the margin, for the origin to be moved down into. They
+// take no memory until they are used.
+bool plane_resize_with_room(Plane *plane, int width, int height, int room_rows, Error *error);
 void plane_free(Plane *plane);
 
 static inline float *plane_row(const Plane *plane, int y)

@@ -242,22 +242,27 @@ void pool_run(Pool *pool, int count, PoolTask *task, void *context)
 typedef struct {
     PoolBandTask *task;
     void *context;
-    int64_t height, count;
+    int height, count;
 } Bands;
 
 static void run_band(void *context, int item, int thread)
 {
     const Bands *bands = context;
-    bands->task(bands->context, (int)(bands->height * item / bands->count),
-                (int)(bands->height * (item + 1) / bands->count), thread);
+    bands->task(bands->context, pool_band_top(bands->height, bands->count, item),
+                pool_band_top(bands->height, bands->count, item + 1), thread);
 }
 
-void pool_run_bands(Pool *pool, int height, PoolBandTask *task, void *context)
+int pool_band_count(const Pool *pool, int height)
 {
     // As many for each thread: 68 bands would take 64 threads as long as 128.
     const int most = divide_up(height, LEAST_BAND_ROWS);
     const int rounds = min_int(most / pool->thread_count, BANDS_PER_THREAD);
-    const int count = rounds > 0 ? rounds * pool->thread_count : most;
+    return rounds > 0 ? rounds * pool->thread_count : most;
+}
+
+void pool_run_bands(Pool *pool, int height, PoolBandTask *task, void *context)
+{
+    const int count = pool_band_count(pool, height);
     pool_run(pool, count, run_band, &(Bands){task, context, height, count});
 }
 

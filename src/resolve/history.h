@@ -40,6 +40,7 @@ typedef struct {
     int layer_count;
     unsigned memos; // bit i is set if memo[i] is kept
     Plane memo[MEMO_COUNT];
+    int rows_lowered; // from the start of its memory, in pixels
 } History;
 
 static inline int history_scale(const ResolveParams *params)
@@ -58,4 +59,8 @@ unsigned history_memos(const ResolveParams *params, unsigned extras);
 // Allocates only to grow, and leaves the values arbitrary.
 bool history_resize(History *history, Window window, int scale, unsigned memos, int layer_count,
                     Error *error);
+// Moves the planes at least this many rows within their memory, or clear of where they were: down
+// from its start, or else back up. The values stay behind. Returns a view of those, which owns
+// nothing and lasts until the next slide.
+History history_slide(History *history, int least_rows);
 void history_free(History *history);

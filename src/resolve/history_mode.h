@@ -5,8 +5,9 @@
 
 // Zeroed is the start of a shot.
 typedef struct {
-    History latest, spent;
-    bool has_history;
+    History latest;
+    History spent; // the one before, if the two have ever differed in shape
+    bool has_history, has_two;
     Plane fxaa_amount;
 } HistoryMode;
 

@@ -22,6 +22,12 @@ typedef struct {
     const Plane *fxaa_amount; // may be NULL
 } HistoryPass;
 
+// How many rows up and down the tests of history look.
+enum { SHADING_TEST_RADIUS = 2, COLOUR_TEST_RADIUS = 3 };
+
+// The most rows by which velocity leads up or down to a history of the frame's own window.
+typedef int ReachKernel(const Frame *frame, int top, int bottom);
+
 // `scratch` is the thread's own: as wide as the frame, and this tall.
 enum { HISTORY_SCRATCH_ROWS = 192 };
 typedef void HistoryKernel(const HistoryPass *pass, const Plane *scratch, int top, int bottom);
@@ -63,6 +69,7 @@ typedef struct {
 typedef void SharpenKernel(const SharpenPass *pass, int top, int bottom);
 
 typedef struct {
+    ReachKernel *reach;
     HistoryKernel *history;
     KeepKernel *keep;
     OfflineKernel *offline;
@@ -75,6 +82,7 @@ typedef struct {
 // The CPU must support the tier.
 Kernels kernels_for(CpuTier tier);
 
+DECLARE_TIERS(ReachKernel, reach_rows);
 DECLARE_TIERS(HistoryKernel, history_rows);
 DECLARE_TIERS(KeepKernel, keep_rows);
 DECLARE_TIERS(OfflineKernel, offline_rows);

@@ -1,8 +1,9 @@
-#include "core/pool.h"
+#include "core/ordered_bands.h"
 #include "support/check.h"
 
 #include <sched.h>
 #include <stdatomic.h>
+#include <unistd.h>
 
 enum { JOBS = 7, ROWS = 333 };
 
@@ -95,6 +96,40 @@ static void nested_batches_inherit_the_stage(void **state)
     pool_destroy(tally.pool);
 }
 
+typedef struct {
+    Tally tally;
+    bool from_bottom;
+    atomic_int early_starts;
+} OrderedTally;
+
+static void visit_rows_in_order(void *context, int top, int bottom, int thread)
+{
+    OrderedTally *ordered = context;
+    const int span = ordered_bands_span(ordered->tally.pool, ROWS);
+    for (int y = 0; y < ROWS; y++)
+        if (ordered->from_bottom ? y >= top + span : y < bottom - span)
+            ordered->early_starts += ordered->tally.visits[y] == 0;
+    if (top == 0 || bottom == ROWS) // the others would run far ahead
+        usleep(20000);
+    visit_rows(&ordered->tally, top, bottom, thread);
+}
+
+static void ordered_bands_wait_for_a_slow_one(void **state)
+{
+    for (int i = 0; i < 8; i++) {
+        Error error;
+        OrderedTally ordered = {{.pool = pool_create(1 + i / 2, &error)}, i % 2};
+        assert_non_null(ordered.tally.pool);
+        assert_at_most(ordered_bands_span(ordered.tally.pool, ROWS), ROWS / 2.0);
+        ordered_bands_run(ordered.tally.pool, ROWS, ordered.from_bottom, visit_rows_in_order,
+                          &ordered);
+        for (int y = 0; y < ROWS; y++)
+            assert_int_equal(ordered.tally.visits[y], 1);
+        assert_int_equal(ordered.early_starts, 0);
+        pool_destroy(ordered.tally.pool);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -102,6 +137,7 @@ int main(void)
         cmocka_unit_test(every_thread_is_woken_for_a_batch),
         cmocka_unit_test(bands_divide_evenly_among_many_threads),
         cmocka_unit_test(nested_batches_inherit_the_stage),
+        cmocka_unit_test(ordered_bands_wait_for_a_slow_one),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

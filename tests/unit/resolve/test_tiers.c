@@ -72,12 +72,41 @@ static void tiles_leave_no_seam(void **state)
         compare_with_scalar(cpu_best_tier(), 1, (Window){0, 0, 250 + 17 * seed, 3}, (uint64_t)seed);
 }
 
+// On so many threads, each history is clear of the last. On few, it overwrites most of it.
+static void a_history_that_slides_loses_nothing(void **state)
+{
+    const Window window = {0, 0, 19, 300};
+    const float speeds_px[] = {0, 0, 15.9f, -15.9f, -31.9f, 31.9f, 63.9f, 0, -95.9f, 299, 400, 1};
+    for (uint64_t seed = 0; seed < 12; seed++) {
+        Random random = {seed};
+        ResolveParams params = seed % 4 ? random_params(&random) : resolve_defaults;
+        params.mode = MODE_HISTORY;
+        Rig apart = rig_on(params, cpu_best_tier(), 19);
+        Rig sliding = rig_on(params, cpu_best_tier(), 1 + (int)seed % 3);
+        for (int time = (int)seed % 2; time < COUNT_OF(speeds_px); time++) {
+            randomise_frame(&apart.frame, window, &random);
+            apart.frame.starts_shot = false;
+            plane_fill(&apart.frame.velocity_px[0], 0.3f);
+            plane_fill(&apart.frame.velocity_px[1], speeds_px[time]);
+            if (seed % 5 == 1)
+                split_into_layers(&apart.frame);
+            rig_push(&apart, &apart.frame);
+            rig_push(&sliding, &apart.frame);
+            if (!outputs_identical(&apart.output, &sliding.output))
+                fail_msg("seed %d differs at frame %d", (int)seed, time);
+        }
+        rig_close(&apart);
+        rig_close(&sliding);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_tier_matches_scalar_from_one_pixel_up),
         cmocka_unit_test(bands_leave_no_seam),
         cmocka_unit_test(tiles_leave_no_seam),
+        cmocka_unit_test(a_history_that_slides_loses_nothing),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

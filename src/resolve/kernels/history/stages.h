@@ -4,8 +4,6 @@
 #include "resolve/kernels.h"
 #include "resolve/kernels/colour.h"
 
-enum { SHADING_TEST_RADIUS = 2, COLOUR_TEST_RADIUS = 3 };
-
 // Part of a row of the frame. `left` is on a vector's boundary.
 typedef struct {
     int left, right, y;

@@ -1,0 +1,80 @@
+#include "core/ordered_bands.h"
+
+#include <pthread.h>
+
+// A band that has been taken and is not done.
+typedef struct Turn {
+    int number;
+    struct Turn *later;
+} Turn;
+
+typedef struct {
+    PoolBandTask *task;
+    void *context;
+    int height, count, most_apart;
+    bool from_bottom;
+
+    pthread_mutex_t lock;
+    pthread_cond_t turn_ended;
+    int taken;
+    Turn *earliest;
+} Run;
+
+// Each other thread can get two bands ahead of a slow one before it has to wait.
+static int most_bands_apart(const Pool *pool)
+{
+    return 2 * (pool_thread_count(pool) - 1);
+}
+
+int ordered_bands_span(const Pool *pool, int height)
+{
+    const int count = pool_band_count(pool, height);
+    return min_int(most_bands_apart(pool) + 1, count) * divide_up(height, count);
+}
+
+static Turn **link_to(Run *run, const Turn *turn)
+{
+    Turn **link = &run->earliest;
+    while (*link != turn)
+        link = &(*link)->later;
+    return link;
+}
+
+// The item's own number will not do: threads may get here in another order.
+static void take_turn(void *context, int item, int thread)
+{
+    (void)item;
+    Run *run = context;
+    pthread_mutex_lock(&run->lock);
+    Turn turn = {run->taken++, NULL};
+    *link_to(run, NULL) = &turn;
+    while (turn.number - run->earliest->number > run->most_apart)
+        pthread_cond_wait(&run->turn_ended, &run->lock);
+    pthread_mutex_unlock(&run->lock);
+
+    const int band = run->from_bottom ? run->count - 1 - turn.number : turn.number;
+    run->task(run->context, pool_band_top(run->height, run->count, band),
+              pool_band_top(run->height, run->count, band + 1), thread);
+
+    pthread_mutex_lock(&run->lock);
+    *link_to(run, &turn) = turn.later;
+    pthread_cond_broadcast(&run->turn_ended);
+    pthread_mutex_unlock(&run->lock);
+}
+
+void ordered_bands_run(Pool *pool, int height, bool from_bottom, PoolBandTask *task, void *context)
+{
+    Run run = {task,
+               context,
+               height,
+               pool_band_count(pool, height),
+               most_bands_apart(pool),
+               from_bottom,
+               PTHREAD_MUTEX_INITIALIZER,
+               PTHREAD_COND_INITIALIZER,
+               0,
+               NULL};
+    pool_run(pool, run.count, take_turn, &run);
+    pthread_cond_destroy(&run.turn_ended);
+    pthread_mutex_destroy(&run.lock);
+}

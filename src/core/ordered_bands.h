@@ -1,0 +1,11 @@
+// Bands of rows that keep roughly to their order, for work that overwrites what it has read.
+#pragma once
+
+#include "core/pool.h"
+
+// When a band starts, every other that lies within this many rows of its far end may still be at
+// work, and every one before those is done.
+int ordered_bands_span(const Pool *pool, int height);
+
+// As pool_run_bands(), from the top or the bottom. The task must not wait for the pool.
+void ordered_bands_run(Pool *pool, int height, bool from_bottom, PoolBandTask *task, void *context);
