@@ -5,7 +5,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
 elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
     list(APPEND TAA_TIERS neon)
 endif()
-set(TAA_FLAGS_avx2 -mavx2 -mf16c)
+set(TAA_FLAGS_avx2 -mavx2 -mfma -mf16c)
 set(TAA_FLAGS_avx512 -mavx512f -mavx512bw -mavx512dq -mavx512vl -mf16c)
 
 # Compiles the sources once for each tier and adds the objects to the library.

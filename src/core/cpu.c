@@ -10,7 +10,7 @@ bool cpu_supports(CpuTier tier)
     switch (tier) {
 #if defined(__x86_64__)
     // The kernels use F16C too, which came before AVX2 on every line of CPUs.
-    case CPU_AVX2: return __builtin_cpu_supports("avx2");
+    case CPU_AVX2: return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
     case CPU_AVX512:
         return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
                __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl");

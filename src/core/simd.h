@@ -4,6 +4,7 @@
 // VFloat and VInt take C's arithmetic operators, also with a scalar on either side. Each tier's
 // header supplies the rest, and every operation gives the same bits on every tier:
 //
+//   v_fused            a * b + c, rounded once
 //   v_min, v_max       a < b ? a : b, and a > b ? a : b; so b, if either is NaN
 //   v_less, v_less_equal, v_equal_int    a VMask; false for NaN
 //   v_select           the first value where the mask is set, the second elsewhere
@@ -41,6 +42,17 @@ SIMD_INLINE VInt v_splat_int(int32_t value)
 {
     return value + (VInt){0};
 }
+
+// A CPU overlaps the slow steps of one vector with those of the next only if the loop is short. So
+// a long kernel takes a stretch of a row through one short loop after another, and keeps what
+// passes between them in small arrays.
+enum { STRETCH_VECTORS = 8, STRETCH_PX = STRETCH_VECTORS * LANES };
+#define FOR_EACH_IN_STRETCH(i, x, left, row_end)                                                   \
+    for (int i = 0, (x) = (left); (i) < STRETCH_VECTORS && (x) < (row_end); (i)++, (x) += LANES)
+
+// a * b + c, where any of them may be a plain float. The compiler is not left to fuse them, since
+// it would do so differently on each tier.
+#define v_fma(a, b, c) v_fused((a) - (VFloat){0}, (b) - (VFloat){0}, (c) - (VFloat){0})
 
 // Loads and stores need no alignment.
 SIMD_INLINE VFloat v_load(const void *floats)
@@ -117,7 +129,7 @@ SIMD_INLINE VFloat v_saturate(VFloat value)
 // Exact where `from` and `to` are equal.
 SIMD_INLINE VFloat v_lerp(VFloat from, VFloat to, VFloat amount)
 {
-    return from + (to - from) * amount;
+    return v_fused(to - from, amount, from);
 }
 
 // From 0 to pi / 2, to about six places, by its series: libm's last bit differs between machines.

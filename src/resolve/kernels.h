@@ -29,7 +29,7 @@ enum { SHADING_TEST_RADIUS = 2, COLOUR_TEST_RADIUS = 3 };
 typedef int ReachKernel(const Frame *frame, int top, int bottom);
 
 // `scratch` is the thread's own: as wide as the frame, and this tall.
-enum { HISTORY_SCRATCH_ROWS = 192 };
+enum { HISTORY_SCRATCH_ROWS = 208 };
 typedef void HistoryKernel(const HistoryPass *pass, const Plane *scratch, int top, int bottom);
 
 // Copies and packs a frame. `kept` is sized, and says which extras it takes.

@@ -9,6 +9,11 @@ typedef float VFloat __attribute__((vector_size(32)));
 typedef int32_t VInt __attribute__((vector_size(32)));
 typedef VInt VMask;
 
+SIMD_INLINE VFloat v_fused(VFloat a, VFloat b, VFloat c)
+{
+    return _mm256_fmadd_ps(a, b, c);
+}
+
 SIMD_INLINE VFloat v_min(VFloat a, VFloat b)
 {
     return _mm256_min_ps(a, b);

@@ -32,6 +32,11 @@ SIMD_INLINE VFloat v_limit(VFloat value, float magnitude)
     return _mm512_range_ps(value, _mm512_set1_ps(magnitude), SMALLER_MAGNITUDE_WITH_FIRST_SIGN);
 }
 
+SIMD_INLINE VFloat v_fused(VFloat a, VFloat b, VFloat c)
+{
+    return _mm512_fmadd_ps(a, b, c);
+}
+
 SIMD_INLINE VFloat v_min(VFloat a, VFloat b)
 {
     return _mm512_min_ps(a, b);

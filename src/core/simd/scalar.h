@@ -7,6 +7,30 @@ typedef float VFloat;
 typedef int32_t VInt;
 typedef bool VMask;
 
+// Rounding to double and then to float can go wrong only from halfway between two floats. There, a
+// sum that was not exact is moved one step towards the truth.
+static inline float round_sum_with_care(double product, double addend)
+{
+    double sum = product + addend;
+    const double of_addend = sum - product;
+    const double lost = (product - (sum - of_addend)) + (addend - of_addend);
+    uint64_t bits;
+    memcpy(&bits, &sum, sizeof bits);
+    bits += (lost * sum > 0) - (lost * sum < 0);
+    memcpy(&sum, &bits, sizeof sum);
+    return (float)sum;
+}
+
+// The CPUs that need this tier have no such instruction, and libm's stand-in is far slower.
+SIMD_INLINE VFloat v_fused(VFloat a, VFloat b, VFloat c)
+{
+    enum { BITS_BELOW_HALFWAY = (1 << 28) - 1 };
+    const double product = (double)a * b, sum = product + c; // the product is exact
+    uint64_t bits;
+    memcpy(&bits, &sum, sizeof bits);
+    return bits & BITS_BELOW_HALFWAY ? (float)sum : round_sum_with_care(product, c);
+}
+
 SIMD_INLINE VFloat v_min(VFloat a, VFloat b)
 {
     return a < b ? a : b;

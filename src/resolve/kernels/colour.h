@@ -75,11 +75,18 @@ SIMD_INLINE VColour colour_scale(VColour colour, VFloat factor)
     return colour;
 }
 
+SIMD_INLINE VColour colour_add_scaled(VColour sum, VColour colour, VFloat factor)
+{
+    FOR_EACH_CHANNEL (c)
+        sum.channel[c] = v_fma(colour.channel[c], factor, sum.channel[c]);
+    return sum;
+}
+
 SIMD_INLINE VFloat colour_dot_rgb(VColour a, VColour b)
 {
-    return a.channel[CHANNEL_R] * b.channel[CHANNEL_R] +
-           a.channel[CHANNEL_G] * b.channel[CHANNEL_G] +
-           a.channel[CHANNEL_B] * b.channel[CHANNEL_B];
+    VFloat sum = a.channel[CHANNEL_R] * b.channel[CHANNEL_R];
+    sum = v_fma(a.channel[CHANNEL_G], b.channel[CHANNEL_G], sum);
+    return v_fma(a.channel[CHANNEL_B], b.channel[CHANNEL_B], sum);
 }
 
 // Leaves alpha alone.

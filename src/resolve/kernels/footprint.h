@@ -12,18 +12,37 @@ typedef struct {
     VFloat x, y;
 } VVec2;
 
+typedef struct {
+    VMask lanes;
+    int offset;
+    unsigned lanes_left; // these and those of later groups
+} LaneGroup;
+
 // Where a vector of pixels lands in another picture.
 typedef struct {
     VInt offset;    // from the origin to where lane 0 would land, were it to move as this lane does
     VVec2 fraction; // 0 to 1, on from there
     VMask inside;   // the other lanes are not read
+    LaneGroup first;
 } Footprint;
 
-typedef struct {
-    VMask lanes;
-    int offset;
-    unsigned lanes_left;
-} LaneGroup;
+SIMD_INLINE LaneGroup first_group_of(VInt offsets, VMask inside, unsigned lanes_left)
+{
+    const int offset = v_lane_int(offsets, __builtin_ctz(lanes_left | 1U << (LANES - 1)));
+    return (LaneGroup){mask_and(v_equal_int(offsets, v_splat_int(offset)), inside), offset,
+                       lanes_left};
+}
+
+SIMD_INLINE LaneGroup next_lane_group(const Footprint *footprint, LaneGroup group)
+{
+    const unsigned lanes_left = group.lanes_left & ~mask_bits(group.lanes);
+    return lanes_left ? first_group_of(footprint->offset, footprint->inside, lanes_left)
+                      : (LaneGroup){0};
+}
+
+#define FOR_EACH_LANE_GROUP(group, footprint)                                                      \
+    for (LaneGroup group = (footprint)->first; (group).lanes_left;                                 \
+         (group) = next_lane_group(footprint, group))
 
 // Does pixel (x, y) of the plane, and each to its right, stay inside it when moved by `shift_px`?
 SIMD_INLINE VMask lands_inside(const Plane *plane, int x, int y, VVec2 shift_px)
@@ -42,30 +61,17 @@ SIMD_INLINE Footprint footprint_at(int x, int y, VVec2 shift, int stride, VMask 
     const VVec2 whole = {v_floor(shift.x), v_floor(shift.y)};
     const VInt column = v_to_int(v_select(inside, (float)x + whole.x, v_splat(0)));
     const VInt row = v_to_int(v_select(inside, (float)y + whole.y, v_splat(0)));
-    return (Footprint){row * stride + column, {shift.x - whole.x, shift.y - whole.y}, inside};
+    const VInt offset = row * stride + column;
+    return (Footprint){offset,
+                       {shift.x - whole.x, shift.y - whole.y},
+                       inside,
+                       first_group_of(offset, inside, mask_bits(inside))};
 }
 
 // The same, with its offset at the nearest pixel.
 SIMD_INLINE Footprint nearest_footprint_at(int x, int y, VVec2 shift, int stride, VMask inside)
 {
     return footprint_at(x, y, (VVec2){shift.x + 0.5f, shift.y + 0.5f}, stride, inside);
-}
-
-// for (LaneGroup group = lane_groups(&footprint); next_lane_group(&footprint, &group);) ...
-SIMD_INLINE LaneGroup lane_groups(const Footprint *footprint)
-{
-    return (LaneGroup){.lanes_left = mask_bits(footprint->inside)};
-}
-
-SIMD_INLINE bool next_lane_group(const Footprint *footprint, LaneGroup *group)
-{
-    if (!group->lanes_left)
-        return false;
-    group->offset = v_lane_int(footprint->offset, __builtin_ctz(group->lanes_left));
-    group->lanes =
-        mask_and(v_equal_int(footprint->offset, v_splat_int(group->offset)), footprint->inside);
-    group->lanes_left &= ~mask_bits(group->lanes);
-    return true;
 }
 
 // Between `corner` and its neighbours `across` and `down` floats away.
@@ -79,7 +85,7 @@ SIMD_INLINE VFloat read_bilinear(const float *corner, ptrdiff_t across, ptrdiff_
 
 SIMD_INLINE VFloat length_squared(VVec2 vector)
 {
-    return vector.x * vector.x + vector.y * vector.y;
+    return v_fma(vector.x, vector.x, vector.y * vector.y);
 }
 
 SIMD_INLINE VVec2 vec2_add(VVec2 a, VVec2 b)

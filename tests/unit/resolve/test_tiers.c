@@ -66,10 +66,38 @@ static void bands_leave_no_seam(void **state)
                             (uint64_t)seed);
 }
 
-static void tiles_leave_no_seam(void **state)
+static void wide_rows_match_scalar(void **state)
 {
     for (int seed = 0; seed < 16; seed++)
         compare_with_scalar(cpu_best_tier(), 1, (Window){0, 0, 250 + 17 * seed, 3}, (uint64_t)seed);
+}
+
+enum { PERIOD_PX = 48 };
+
+static Hit periodic_scene(float x, float y, int time)
+{
+    return crossing_scene(fmodf(x + PERIOD_PX, PERIOD_PX), y + 20, time);
+}
+
+static void tiles_leave_no_seam(void **state)
+{
+    const Window window = {0, 0, 46 * PERIOD_PX, 8};
+    for (ResolveMode mode = MODE_HISTORY; mode <= MODE_OFFLINE; mode++) {
+        ResolveParams params = resolve_defaults;
+        params.mode = mode;
+        params.radius = 2;
+        Rig rig = rig_open(params);
+        for (int time = 0; time < 5; time++) {
+            const Vec2 jitter_px = {0.125f * (float)time - 0.25f, 0.25f}; // exact at any x
+            render_frame(&rig.frame, periodic_scene, window, time, jitter_px);
+            rig_push(&rig, &rig.frame);
+        }
+        for (int y = 0; y < window.height; y++)
+            for (int x = 2 * PERIOD_PX; x < window.width - PERIOD_PX; x++)
+                assert_near(pixel_at(&rig.output.colour, CHANNEL_G, x, y),
+                            pixel_at(&rig.output.colour, CHANNEL_G, x - PERIOD_PX, y), 0);
+        rig_close(&rig);
+    }
 }
 
 // On so many threads, each history is clear of the last. On few, it overwrites most of it.
@@ -105,6 +133,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_tier_matches_scalar_from_one_pixel_up),
         cmocka_unit_test(bands_leave_no_seam),
+        cmocka_unit_test(wide_rows_match_scalar),
         cmocka_unit_test(tiles_leave_no_seam),
         cmocka_unit_test(a_history_that_slides_loses_nothing),
     };

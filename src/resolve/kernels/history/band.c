@@ -12,7 +12,7 @@
 enum {
     MOST_REACH = COLOUR_TEST_RADIUS,
     // Wider tiles repeat less work where they meet, until their rows no longer fit in L2.
-    MOST_TILE_WIDTH = 640,
+    MOST_TILE_WIDTH = 2048,
 };
 
 typedef struct {
@@ -65,6 +65,8 @@ static Scratch lay_out_scratch(const Plane *memory, const ResolveParams *params)
     }
     for (int i = 0; i < COUNT_OF(scratch.residuals); i++) {
         scratch.residuals[i].colour = take_colour_row(&scratch);
+        for (int c = 0; c < 3; c++)
+            scratch.residuals[i].low_passed[c] = take_row(&scratch);
         scratch.residuals[i].wide_sum = take_row(&scratch);
         scratch.residuals[i].wide_noise = take_row(&scratch);
     }

@@ -14,6 +14,7 @@ static const float FORGETTING = 0.48f;
 typedef struct {
     VFloat trust;   // in its history, from 0 to 1
     VFloat samples; // what that history is then worth
+    VFloat youth;   // from 0 to 1: how wide it samples
     VFloat blend;   // these two are sums over its texels
     VFloat rectified_distance;
 } Decision;
@@ -89,41 +90,58 @@ SIMD_INLINE void report(const HistoryPass *pass, const ResolveParams *params,
     v_store(debug[DEBUG_FXAA].origin + at, fxaa_amount);
 }
 
+// The rows that a blend reads and writes, besides its scratch.
+typedef struct {
+    ColourRow frame, output;
+    TexelRow next;
+} Rows;
+
+SIMD_INLINE void blend_vector(const HistoryPass *pass, const ResolveParams *params,
+                              const BlendRow *row, const Rows *rows, int scale, int x, int y,
+                              Decision decision)
+{
+    const History *next = pass->next;
+    const int width = next->window.width;
+    const ColourBox box =
+        params->rectify == RECTIFY_NONE ? (ColourBox){0} : neighborhood_box(params, row->judged, x);
+    if (next->layer_count > 0)
+        v_store(row->youth + x, decision.youth);
+    const VTexels current =
+        current_texels(&pass->reconstruction, scale, &rows->frame, x, decision.youth);
+    VColour sum = {0};
+    UNROLLED_FOR (texel, scale * scale) {
+        const VColour colour =
+            blend_texel(pass, params, row, current.texel[texel], &box, texel, x, &decision);
+        store_colour_for_later(&rows->next.texel[texel], x, width, colour);
+        sum = texel ? colour_add(sum, colour) : colour;
+    }
+    store_for_later(plane_row(&next->memo[MEMO_SAMPLES], y), x, width,
+                    decision.samples + pass->reconstruction.mean_weight);
+    if (!pass->output)
+        return;
+    const VColour mean =
+        colour_without_guard(colour_scale(sum, v_splat(1.0f / (float)(scale * scale))));
+    store_colour_for_later(&rows->output, x, width,
+                           colour_limit_to_gamut(mean, colour_load(&rows->frame, x)));
+    report(pass, params, &decision, scale, (ptrdiff_t)y * pass->frame->depth.stride + x);
+}
+
 SIMD_INLINE void blend(const HistoryPass *pass, const ResolveParams *params, const BlendRow *row,
                        int scale, Span span)
 {
-    const History *next = pass->next;
-    const int y = span.y, width = next->window.width;
-    const ColourRow frame_row = colour_row(&pass->frame->colour, y);
-    const ColourRow output_row = pass->output ? colour_row(&pass->output->colour, y) : frame_row;
-    const TexelRow next_row = texel_row(&next->colour, scale, y);
-
-    for (int x = span.left; x < span.right; x += LANES) {
-        const ptrdiff_t at = (ptrdiff_t)y * pass->frame->depth.stride + x;
-        Decision decision = judge_history(pass, params, row, &frame_row, x, y);
-        const ColourBox box = params->rectify == RECTIFY_NONE
-                                  ? (ColourBox){0}
-                                  : neighborhood_box(params, row->judged, x);
-        const VFloat youth = youth_of(&decision, pass->reconstruction.mean_weight);
-        if (next->layer_count > 0)
-            v_store(row->youth + x, youth);
-        const VTexels current = current_texels(&pass->reconstruction, scale, &frame_row, x, youth);
-        VColour sum = {0};
-        UNROLLED_FOR (texel, scale * scale) {
-            const VColour colour =
-                blend_texel(pass, params, row, current.texel[texel], &box, texel, x, &decision);
-            store_colour_for_later(&next_row.texel[texel], x, width, colour);
-            sum = texel ? colour_add(sum, colour) : colour;
-        }
-        store_for_later(plane_row(&next->memo[MEMO_SAMPLES], y), x, width,
-                        decision.samples + pass->reconstruction.mean_weight);
-        if (pass->output) {
-            const VColour mean =
-                colour_without_guard(colour_scale(sum, v_splat(1.0f / (float)(scale * scale))));
-            store_colour_for_later(&output_row, x, width,
-                                   colour_limit_to_gamut(mean, colour_load(&frame_row, x)));
-            report(pass, params, &decision, scale, at);
-        }
+    const int y = span.y;
+    const Image *frame = &pass->frame->colour;
+    const Rows rows = {colour_row(frame, y),
+                       colour_row(pass->output ? &pass->output->colour : frame, y),
+                       texel_row(&pass->next->colour, scale, y)};
+    for (int left = span.left; left < span.right; left += STRETCH_PX) {
+        Decision decisions[STRETCH_VECTORS];
+        FOR_EACH_IN_STRETCH (i, x, left, span.right)
+            decisions[i] = judge_history(pass, params, row, &rows.frame, x, y);
+        FOR_EACH_IN_STRETCH (i, x, left, span.right)
+            decisions[i].youth = youth_of(&decisions[i], pass->reconstruction.mean_weight);
+        FOR_EACH_IN_STRETCH (i, x, left, span.right)
+            blend_vector(pass, params, row, &rows, scale, x, y, decisions[i]);
     }
 }
 

@@ -33,7 +33,7 @@ SIMD_INLINE VFloat read_around(const float *nearest, ptrdiff_t stride, VVec2 pas
         v_select(v_less(past_px.x, zero), v_load(nearest - 1), v_load(nearest + 1));
     const VFloat over =
         v_select(v_less(past_px.y, zero), v_load(nearest - stride), v_load(nearest + stride));
-    return own + v_abs(past_px.x) * (beside - own) + v_abs(past_px.y) * (over - own);
+    return v_fma(v_abs(past_px.y), over - own, v_lerp(own, beside, v_abs(past_px.x)));
 }
 
 // Zero outside the picture.
@@ -44,7 +44,7 @@ SIMD_INLINE Memos recall(const History *history, int x, int y, VVec2 shift_px, u
         nearest_footprint_at(x, y, shift_px, grid->stride, lands_inside(grid, x, y, shift_px));
     const VVec2 past_px = {footprint.fraction.x - 0.5f, footprint.fraction.y - 0.5f};
     Memos then = {0};
-    for (LaneGroup group = lane_groups(&footprint); next_lane_group(&footprint, &group);) {
+    FOR_EACH_LANE_GROUP (group, &footprint) {
         UNROLLED_FOR (memo, MEMO_COUNT) {
             if (!(memos >> memo & 1))
                 continue;
@@ -181,6 +181,12 @@ static void add_up_along_row(float *sums, const float *row, Span span)
     }
 }
 
+static void low_pass_along_row(float *results, const float *row, Span span)
+{
+    for (int x = span.left; x < span.right; x += LANES)
+        v_store(results + x, low_pass_3(v_load(row + x - 1), v_load(row + x), v_load(row + x + 1)));
+}
+
 void TIERED(residual_row)(const HistoryPass *pass, const ReprojectedRow *row,
                           const ResidualRow *residuals, Span span)
 {
@@ -203,6 +209,8 @@ void TIERED(residual_row)(const HistoryPass *pass, const ReprojectedRow *row,
         extend_scratch_row(target.channel[c], width);
     if (pass->params->reject & REJECT_SHADING) {
         extend_scratch_row(row->noise, width);
+        FOR_EACH_RGB (c)
+            low_pass_along_row(residuals->low_passed[c], target.channel[c], span);
         add_up_along_row(residuals->wide_sum, target.channel[CHANNEL_A], span);
         add_up_along_row(residuals->wide_noise, row->noise, span);
     }

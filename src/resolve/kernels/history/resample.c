@@ -101,13 +101,13 @@ SIMD_INLINE void filter_separably(const Filter *filter, int taps, const TapWindo
         UNROLLED_FOR (texel_x, scale) {
             VFloat across = filter->across.tap[0] * values[texel_x];
             UNROLLED_FOR (i, taps - 1)
-                across += filter->across.tap[i + 1] * values[texel_x + i + 1];
+                across = v_fma(filter->across.tap[i + 1], values[texel_x + i + 1], across);
             UNROLLED_FOR (texel_y, scale) {
                 VFloat *texel = &texels[texel_y * scale + texel_x];
                 if (row == texel_y)
                     *texel = filter->down.tap[0] * across;
                 else if (row > texel_y && row < texel_y + taps)
-                    *texel += filter->down.tap[row - texel_y] * across;
+                    *texel = v_fma(filter->down.tap[row - texel_y], across, *texel);
             }
         }
     }
@@ -120,11 +120,12 @@ SIMD_INLINE void filter_by_grid(HistoryFilter kind, const Filter *filter, const 
         VFloat rows[4];
         UNROLLED_FOR (row, 4) {
             const int y = texel / scale + row, x = texel % scale;
-            rows[row] = filter->grid[row][1] * tap(window, scale, y, x + 1) +
-                        filter->grid[row][2] * tap(window, scale, y, x + 2);
+            const VFloat *weights = filter->grid[row];
+            rows[row] = v_fma(weights[2], tap(window, scale, y, x + 2),
+                              weights[1] * tap(window, scale, y, x + 1));
             if (kind != FILTER_CATMULL_ROM_5 || row == 1 || row == 2)
-                rows[row] += filter->grid[row][0] * tap(window, scale, y, x) +
-                             filter->grid[row][3] * tap(window, scale, y, x + 3);
+                rows[row] = v_fma(weights[0], tap(window, scale, y, x),
+                                  v_fma(weights[3], tap(window, scale, y, x + 3), rows[row]));
         }
         texels[texel] = (rows[0] + rows[1]) + (rows[2] + rows[3]);
     }
@@ -137,7 +138,7 @@ SIMD_INLINE void resample_vector(HistoryFilter kind, int scale, const Texels *so
     const Filter filter = make_filter(kind, footprint->fraction);
     const int before = tap_count(kind) / 2 - 1,
               row_length = scale * source->columns[0].channel[0].stride;
-    for (LaneGroup group = lane_groups(footprint); next_lane_group(footprint, &group);) {
+    FOR_EACH_LANE_GROUP (group, footprint) {
         FOR_EACH_CHANNEL (c) {
             const TapWindow window =
                 tap_window(source, scale, c, group.offset - before * (row_length + 1));
@@ -163,7 +164,7 @@ SIMD_INLINE bool is_plain_copy(HistoryFilter kind, VVec2 fraction)
 SIMD_INLINE void copy_vector(int scale, const Texels *source, const Footprint *footprint,
                              const TexelRow *target, int x)
 {
-    for (LaneGroup group = lane_groups(footprint); next_lane_group(footprint, &group);) {
+    FOR_EACH_LANE_GROUP (group, footprint) {
         FOR_EACH_CHANNEL (c) {
             const TapWindow window = tap_window(source, scale, c, group.offset);
             prefetch_next_rows(&window, 1, scale, false);

@@ -38,8 +38,6 @@ static const float FIRST_NOISE_SHARE = 1.4f;
 // One frame teaches at most this many times what was known, so that a flash is not taken for noise.
 static const float MOST_NOISE_GROWTH = 12;
 
-static const float LOW_PASS_SIDE = 0.3f;
-
 // Of the frame around a pixel, summed over R, G and B.
 typedef struct {
     VFloat contrast;   // half the mean squared step to the four neighbours
@@ -63,22 +61,13 @@ SIMD_INLINE Surround surround_at(const ColourRow *row, ptrdiff_t stride, int x)
     return (Surround){squares * 0.125f, colour_dot_rgb(own, own)};
 }
 
-SIMD_INLINE VFloat low_pass_3(VFloat before, VFloat middle, VFloat after)
-{
-    return LOW_PASS_SIDE * (before + after) + (1 - 2 * LOW_PASS_SIDE) * middle;
-}
-
 SIMD_INLINE VColour low_pass_3x3(const ResidualRow *rows, int x)
 {
     VColour result = {0};
-    FOR_EACH_RGB (c) {
-        VFloat columns[3];
-        UNROLLED_FOR (i, 3)
-            columns[i] = low_pass_3(v_load(rows[-1].colour.channel[c] + x + i - 1),
-                                    v_load(rows[0].colour.channel[c] + x + i - 1),
-                                    v_load(rows[1].colour.channel[c] + x + i - 1));
-        result.channel[c] = low_pass_3(columns[0], columns[1], columns[2]);
-    }
+    FOR_EACH_RGB (c)
+        result.channel[c] =
+            low_pass_3(v_load(rows[-1].low_passed[c] + x), v_load(rows[0].low_passed[c] + x),
+                       v_load(rows[1].low_passed[c] + x));
     return result;
 }
 

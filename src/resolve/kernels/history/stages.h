@@ -4,6 +4,8 @@
 #include "resolve/kernels.h"
 #include "resolve/kernels/colour.h"
 
+static const float LOW_PASS_SIDE = 0.3f;
+
 // Part of a row of the frame. `left` is on a vector's boundary.
 typedef struct {
     int left, right, y;
@@ -27,7 +29,9 @@ typedef struct {
 // Each sample minus the history's prediction of it.
 typedef struct {
     ColourRow colour; // its last channel is the sum of the first three
-    // That sum, and the history's noise, added up along the row as far as the shading test looks.
+    // For the shading test, along the row: the low-passed colour; then that sum and the history's
+    // noise, added up as far as it looks.
+    float *low_passed[3];
     float *wide_sum, *wide_noise;
 } ResidualRow;
 
@@ -47,6 +51,12 @@ SIMD_INLINE TexelRow texel_row(const Texels *texels, int scale, int y)
     UNROLLED_FOR (i, scale * scale)
         row.texel[i] = colour_row(&texels->columns[i % scale], y * scale + i / scale);
     return row;
+}
+
+// Of residuals, along either axis.
+SIMD_INLINE VFloat low_pass_3(VFloat before, VFloat middle, VFloat after)
+{
+    return v_fma(LOW_PASS_SIDE, before + after, (1 - 2 * LOW_PASS_SIDE) * middle);
 }
 
 // For what is not read again until the next frame. The ends of a row stay in cache, to be repeated

@@ -11,31 +11,41 @@ static const float LASTING_DOUBT_SHARE = 2;
 static const float CLOSE_ENOUGH_PX = 1;
 static const float LOST = 1e4f; // the doubt of a path that cannot be followed
 
-// The velocities of a frame lead straight back to the one before.
-SIMD_INLINE Glimpse step_back(const OfflinePass *pass, int index, unsigned extras, int x, int y,
-                              Path *path, Footprint *footprint)
+SIMD_INLINE VFloat doubt_of_speed(VVec2 velocity_px)
+{
+    return v_select(is_too_fast(velocity_px), v_splat(LOST), v_splat(0));
+}
+
+// The velocities of a frame lead straight back to the one before. Going forward, it is a guess.
+SIMD_INLINE Footprint aim(const OfflinePass *pass, int index, int direction, int x, int y,
+                          Path *path)
+{
+    if (direction > 0)
+        return footprint_in(pass, index, x, y, vec2_add(path->shift_px, path->forward_px));
+    path->doubt += doubt_of_speed(path->velocity_px);
+    path->shift_px = vec2_subtract(path->shift_px, path->velocity_px);
+    return footprint_in(pass, index, x, y, path->shift_px);
+}
+
+SIMD_INLINE Glimpse step_back(const OfflinePass *pass, int index, unsigned extras, Path *path,
+                              const Footprint *footprint)
 {
     const Vec2 shake_px = pass->frames[index + 1]->shake_px;
     const VVec2 expected_px = {path->velocity_px.x - shake_px.x, path->velocity_px.y - shake_px.y};
-    path->doubt += v_select(is_too_fast(path->velocity_px), v_splat(LOST), v_splat(0));
-    path->shift_px = vec2_subtract(path->shift_px, path->velocity_px);
-    *footprint = footprint_in(pass, index, x, y, path->shift_px);
     const Glimpse glimpse =
         look_for_surface(pass->params, pass->frames[index], extras, footprint, path, expected_px);
-    path->slip_doubt = glimpse.slip_doubt;
     update_path(path, &glimpse, expected_px, extras, (Vec2){0, 0});
     return glimpse;
 }
 
-// Going forward inverts the next frame's velocities: guess the step, and take that of the surface
-// which is found there instead.
+// Going forward inverts the next frame's velocities: instead of the step that was guessed, take
+// that of the surface which is found there.
 SIMD_INLINE Glimpse step_forward(const OfflinePass *pass, int index, unsigned extras, int x, int y,
                                  Path *path, Footprint *footprint)
 {
     VVec2 guess_px = path->forward_px;
     Glimpse glimpse;
     for (int attempt = 0; attempt < 2; attempt++) {
-        *footprint = footprint_in(pass, index, x, y, vec2_add(path->shift_px, guess_px));
         glimpse =
             look_for_surface(pass->params, pass->frames[index], extras, footprint, path, guess_px);
         const VFloat miss_px = manhattan_length(vec2_subtract(glimpse.velocity_px, guess_px));
@@ -43,37 +53,52 @@ SIMD_INLINE Glimpse step_forward(const OfflinePass *pass, int index, unsigned ex
         if (attempt > 0 || !mask_any(is_off))
             break;
         guess_px = vec2_select(is_off, glimpse.velocity_px, guess_px);
+        *footprint = footprint_in(pass, index, x, y, vec2_add(path->shift_px, guess_px));
     }
-    path->slip_doubt = glimpse.slip_doubt;
     update_path(path, &glimpse, guess_px, extras, shake_into(pass, index + 1));
-    path->doubt += v_select(is_too_fast(path->velocity_px), v_splat(LOST), v_splat(0));
+    path->doubt += doubt_of_speed(path->velocity_px);
     path->shift_px = vec2_add(path->shift_px, path->velocity_px);
-    *footprint = footprint_in(pass, index, x, y, path->shift_px);
     return glimpse;
+}
+
+SIMD_INLINE void step_stretch(const OfflinePass *pass, const TrackRow *row, int left, int index,
+                              int direction, unsigned extras)
+{
+    Footprint footprints[STRETCH_VECTORS];
+    FOR_EACH_IN_STRETCH (i, x, left, row->count)
+        footprints[i] = aim(pass, index, direction, row->left + x, row->y, &track_at(row, x)->path);
+    FOR_EACH_IN_STRETCH (i, x, left, row->count) {
+        Track *track = track_at(row, x);
+        Sighting *own = sightings_of(pass, track);
+        Path *path = &track->path;
+        const Glimpse glimpse = direction < 0 ? step_back(pass, index, extras, path, &footprints[i])
+                                              : step_forward(pass, index, extras, row->left + x,
+                                                             row->y, path, &footprints[i]);
+        path->doubt +=
+            v_select(glimpse.is_seen, v_splat(0), LASTING_DOUBT_SHARE * glimpse.slip_doubt);
+        const VFloat doubt =
+            v_fma(glimpse.slip_doubt + track->smear_doubt, (float)(index * direction), path->doubt);
+        own[index].weight = own->weight * glimpse.trust / v_fma(doubt, doubt, 1.0f);
+        own[index].shift_px = path->shift_px;
+    }
+    if (direction > 0)
+        FOR_EACH_IN_STRETCH (i, x, left, row->count)
+            footprints[i] =
+                footprint_in(pass, index, row->left + x, row->y, track_at(row, x)->path.shift_px);
+    FOR_EACH_IN_STRETCH (i, x, left, row->count) {
+        Sighting *own = sightings_of(pass, track_at(row, x));
+        fetch_samples(&pass->frames[index]->colour, &footprints[i], own->deviation, &own[index]);
+        own[index].weight = v_select(footprints[i].inside, own[index].weight, v_splat(0));
+    }
 }
 
 SIMD_INLINE void step_row(const OfflinePass *pass, const TrackRow *row, int index, int direction,
                           unsigned extras)
 {
-    for (int x = 0; x < row->count; x += LANES) {
-        Track *track = track_at(row, x);
-        Sighting *own = sightings_of(pass, track), *sighting = own + index;
-        Path path = index == direction ? track->start : track->path;
-        Footprint footprint;
-        const Glimpse glimpse =
-            direction < 0
-                ? step_back(pass, index, extras, row->left + x, row->y, &path, &footprint)
-                : step_forward(pass, index, extras, row->left + x, row->y, &path, &footprint);
-        path.doubt += v_select(glimpse.is_seen, v_splat(0), LASTING_DOUBT_SHARE * path.slip_doubt);
-        track->path = path;
-
-        fetch_samples(&pass->frames[index]->colour, &footprint, own->deviation, sighting);
-        const VFloat doubt =
-            path.doubt + (path.slip_doubt + track->smear_doubt) * (float)(index * direction);
-        sighting->weight = v_select(
-            footprint.inside, own->weight * glimpse.trust / (1.0f + doubt * doubt), v_splat(0));
-        sighting->shift_px = path.shift_px;
-    }
+    for (int x = 0; x < row->count && index == direction; x += LANES)
+        track_at(row, x)->path = track_at(row, x)->start;
+    for (int left = 0; left < row->count; left += STRETCH_PX)
+        step_stretch(pass, row, left, index, direction, extras);
 }
 
 static void step_row_any(const OfflinePass *pass, const TrackRow *row, int index)

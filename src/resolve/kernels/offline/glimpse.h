@@ -33,16 +33,15 @@ typedef struct {
     VFloat trust; // by ids and the reactive mask
 } Glimpse;
 
-SIMD_INLINE void read_quad(Quad *quad, const Plane *plane, const LaneGroup *group)
+SIMD_INLINE void read_quad(Quad *quad, const Plane *plane, ptrdiff_t stride, const LaneGroup *group)
 {
     const float *corner = plane->origin + group->offset;
     UNROLLED_FOR (i, 4)
         quad->tap[i] =
-            v_select(group->lanes, v_load(corner + (ptrdiff_t)(i / 2) * plane->stride + i % 2),
-                     quad->tap[i]);
+            v_select(group->lanes, v_load(corner + i / 2 * stride + i % 2), quad->tap[i]);
     // The two lines that the next row of the tile will add.
-    prefetch(corner + 2 * (ptrdiff_t)plane->stride - 1);
-    prefetch(corner + 2 * (ptrdiff_t)plane->stride + LANES);
+    prefetch(corner + 2 * stride - 1);
+    prefetch(corner + 2 * stride + LANES);
 }
 
 SIMD_INLINE VFloat mix_quad(const Quad *quad, VVec2 share)
@@ -58,7 +57,7 @@ SIMD_INLINE VFloat manhattan_length(VVec2 vector)
 
 SIMD_INLINE VVec2 vec2_add_scaled(VVec2 sum, VVec2 vector, VFloat factor)
 {
-    return (VVec2){sum.x + factor * vector.x, sum.y + factor * vector.y};
+    return (VVec2){v_fma(factor, vector.x, sum.x), v_fma(factor, vector.y, sum.y)};
 }
 
 // Interpolates only between those of the four samples that lie on the path's surface, so that a
@@ -67,14 +66,15 @@ SIMD_INLINE Glimpse look_for_surface(const ResolveParams *params, const KeptFram
                                      unsigned extras, const Footprint *footprint, const Path *path,
                                      VVec2 expected_px)
 {
+    const ptrdiff_t stride = frame->depth.stride;
     Quad depths = {0}, velocities = {0}, forwards = {0}, ids = {0};
-    for (LaneGroup group = lane_groups(footprint); next_lane_group(footprint, &group);) {
-        read_quad(&depths, &frame->depth, &group);
-        read_quad(&velocities, &frame->velocity, &group);
+    FOR_EACH_LANE_GROUP (group, footprint) {
+        read_quad(&depths, &frame->depth, stride, &group);
+        read_quad(&velocities, &frame->velocity, stride, &group);
         if (extras & EXTRA_FORWARD)
-            read_quad(&forwards, &frame->forward, &group);
+            read_quad(&forwards, &frame->forward, stride, &group);
         if (extras & EXTRA_ID)
-            read_quad(&ids, &frame->id, &group);
+            read_quad(&ids, &frame->id, stride, &group);
     }
     const bool tests_depth = params->reject & REJECT_DEPTH;
     const VFloat speed_px = manhattan_length(expected_px);
@@ -89,7 +89,7 @@ SIMD_INLINE Glimpse look_for_surface(const ResolveParams *params, const KeptFram
     UNROLLED_FOR (i, 4) {
         const VFloat depth = depths.tap[i];
         const VFloat area =
-            (i % 2 ? share.x : rest.x) * (i / 2 ? share.y : rest.y) + LEAST_TAP_WEIGHT;
+            v_fma(i % 2 ? share.x : rest.x, i / 2 ? share.y : rest.y, LEAST_TAP_WEIGHT);
         const VVec2 velocity_px = unpack_velocity(velocities.tap[i]);
         const VMask is_behind = v_less(farthest, depth);
         const VFloat slip_px = manhattan_length(vec2_subtract(velocity_px, expected_px));
@@ -102,10 +102,11 @@ SIMD_INLINE Glimpse look_for_surface(const ResolveParams *params, const KeptFram
         }
         const VFloat weight = v_select(is_same, area, v_splat(0));
         seen += weight;
-        sum.depth += weight * depth;
+        sum.depth = v_fma(weight, depth, sum.depth);
         sum.velocity_px = vec2_add_scaled(sum.velocity_px, velocity_px, weight);
-        sum.slip_doubt += (area - weight) * slip_px *
-                          v_select(is_behind, v_splat(DOUBT_BEHIND), v_splat(DOUBT_IN_FRONT));
+        const VFloat doubt_per_px =
+            v_select(is_behind, v_splat(DOUBT_BEHIND), v_splat(DOUBT_IN_FRONT));
+        sum.slip_doubt = v_fma((area - weight) * slip_px, doubt_per_px, sum.slip_doubt);
         if (extras & EXTRA_FORWARD)
             sum.forward_px =
                 vec2_add_scaled(sum.forward_px, unpack_velocity(forwards.tap[i]), weight);
@@ -139,10 +140,11 @@ SIMD_INLINE void update_path(Path *path, const Glimpse *glimpse, VVec2 expected_
 SIMD_INLINE void fetch_samples(const Image *image, const Footprint *footprint,
                                const VFloat origin[3], Sighting *sighting)
 {
+    const ptrdiff_t stride = image->channel[0].stride;
     Quad quads[CHANNEL_COUNT] = {0};
-    for (LaneGroup group = lane_groups(footprint); next_lane_group(footprint, &group);)
+    FOR_EACH_LANE_GROUP (group, footprint)
         FOR_EACH_CHANNEL (c)
-            read_quad(&quads[c], &image->channel[c], &group);
+            read_quad(&quads[c], &image->channel[c], stride, &group);
     const VVec2 boxed = {box_share(footprint->fraction.x), box_share(footprint->fraction.y)};
     FOR_EACH_CHANNEL (c)
         sighting->boxed.channel[c] = mix_quad(&quads[c], boxed);
@@ -150,7 +152,8 @@ SIMD_INLINE void fetch_samples(const Image *image, const Footprint *footprint,
     FOR_EACH_RGB (c) {
         const VFloat *tap = quads[c].tap;
         sighting->deviation[c] = mix_quad(&quads[c], footprint->fraction) - origin[c];
-        contrast += (tap[0] - tap[3]) * (tap[0] - tap[3]) + (tap[1] - tap[2]) * (tap[1] - tap[2]);
+        const VFloat falling = tap[0] - tap[3], rising = tap[1] - tap[2];
+        contrast = v_fma(falling, falling, v_fma(rising, rising, contrast));
     }
     sighting->contrast = contrast;
 }

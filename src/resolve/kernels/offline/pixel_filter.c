@@ -66,7 +66,7 @@ VColour TIERED(filter_track)(const OfflinePass *pass, const TrackRow *row, int x
         axis_weights(pass->params, footprint.fraction.y, index ? v_splat(0) : track->youth, down);
 
         VColour filtered = {0};
-        for (LaneGroup group = lane_groups(&footprint); next_lane_group(&footprint, &group);) {
+        FOR_EACH_LANE_GROUP (group, &footprint) {
             VColour taps = {0};
             for (int i = 0; i < TAPS * TAPS; i++) {
                 const VColour sample =

@@ -23,8 +23,7 @@ typedef struct {
     VVec2 velocity_px; // as last seen
     VVec2 forward_px;  // the best guess at its next step into the future
     VFloat depth, id;
-    VFloat slip_doubt; // for each frame of distance, from other surfaces that slip past it there
-    VFloat doubt;      // that has come to stay
+    VFloat doubt; // that has come to stay
 } Path;
 
 // A vector of pixels through time.
@@ -84,7 +83,7 @@ SIMD_INLINE Footprint footprint_in(const OfflinePass *pass, int index, int x, in
 // The share of the farther of two samples under the box filter.
 SIMD_INLINE VFloat box_share(VFloat fraction)
 {
-    return v_saturate((fraction - 0.5f) * (1 / BOX_RAMP_PX) + 0.5f);
+    return v_saturate(v_fma(fraction, 1 / BOX_RAMP_PX, 0.5f - 0.5f / BOX_RAMP_PX));
 }
 
 // Fills in the tracks and their sightings.

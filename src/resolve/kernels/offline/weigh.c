@@ -40,8 +40,8 @@ typedef struct {
 
 SIMD_INLINE VFloat distance_squared(const VFloat a[3], const VFloat b[3])
 {
-    return (a[0] - b[0]) * (a[0] - b[0]) + (a[1] - b[1]) * (a[1] - b[1]) +
-           (a[2] - b[2]) * (a[2] - b[2]);
+    const VFloat step[] = {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
+    return v_fma(step[2], step[2], v_fma(step[1], step[1], step[0] * step[0]));
 }
 
 void TIERED(measure_row)(const OfflinePass *pass, const TrackRow *row)
@@ -61,14 +61,15 @@ void TIERED(measure_row)(const OfflinePass *pass, const TrackRow *row)
         for (int i = pass->first; i <= pass->last; i++) {
             const Sighting *sighting = &sightings[i];
             count += sighting->weight;
-            contrast += sighting->weight * sighting->contrast;
-            squares += sighting->weight * distance_squared(sighting->deviation, zero);
+            contrast = v_fma(sighting->weight, sighting->contrast, contrast);
+            squares = v_fma(sighting->weight, distance_squared(sighting->deviation, zero), squares);
             FOR_EACH_RGB (c)
-                sum[c] += sighting->weight * sighting->deviation[c];
+                sum[c] = v_fma(sighting->weight, sighting->deviation[c], sum[c]);
             if (i > pass->first) {
                 const VFloat weight = sighting->weight * sighting[-1].weight;
                 pairs += weight;
-                steps += weight * distance_squared(sighting->deviation, sighting[-1].deviation);
+                steps = v_fma(weight, distance_squared(sighting->deviation, sighting[-1].deviation),
+                              steps);
             }
         }
         const VFloat total =
@@ -136,16 +137,16 @@ SIMD_INLINE void weigh_side(const OfflinePass *pass, Track *track, const Judge *
         FOR_EACH_RGB (c)
             drift[c] = v_lerp(drift[c], sighting->deviation[c], rate);
         const VFloat misfit =
-            distance_squared(drift, judge->reference) +
-            OWN_DEVIATION_SHARE * distance_squared(sighting->deviation, judge->reference);
-        const VFloat excess = v_clamp(misfit * judge->inverse_tolerance - HARMLESS_SHARE,
+            v_fma(OWN_DEVIATION_SHARE, distance_squared(sighting->deviation, judge->reference),
+                  distance_squared(drift, judge->reference));
+        const VFloat excess = v_clamp(v_fma(misfit, judge->inverse_tolerance, -HARMLESS_SHARE),
                                       v_splat(0), v_splat(HOPELESS));
         const float distance = (float)(i * i);
-        const VFloat spread = 1.0f + excess + judge->change_falloff * distance;
+        const VFloat spread = excess + v_fma(judge->change_falloff, distance, 1.0f);
         sighting->weight /= spread * spread * (1 + FALLOFF * distance);
         *others += sighting->weight;
-        *sum = colour_add(*sum, colour_scale(colour_subtract(sighting->boxed, sightings[0].boxed),
-                                             sighting->weight));
+        *sum = colour_add_scaled(*sum, colour_subtract(sighting->boxed, sightings[0].boxed),
+                                 sighting->weight);
     }
 }
 
@@ -166,7 +167,7 @@ SIMD_INLINE VColour own_colour(const OfflinePass *pass, const TrackRow *row, int
     const VVec2 share = {v_lerp(box_share(footprint.fraction.x), footprint.fraction.x, youth),
                          v_lerp(box_share(footprint.fraction.y), footprint.fraction.y, youth)};
     VColour colour = {0};
-    for (LaneGroup group = lane_groups(&footprint); next_lane_group(&footprint, &group);) {
+    FOR_EACH_LANE_GROUP (group, &footprint) {
         FOR_EACH_CHANNEL (c) {
             const Plane *plane = &pass->frames[0]->colour.channel[c];
             colour.channel[c] =
