@@ -32,6 +32,7 @@ const ResolveParams resolve_defaults = {
     .radius = 8,
     .pixel_filter = PIXEL_BOX,
     .pixel_filter_width_px = NAN,
+    .flat_tolerance = 0.01f,
     .sharpen = 0,
     .sharpener = SHARPENER_ADAPTIVE,
     .fxaa_fallback = false,

@@ -50,7 +50,7 @@ void TIERED(sharpen_rows)(const SharpenPass *pass, int top, int bottom)
             VColour colour = colour_limit_to_gamut(beauty, guide.centre);
             if (pass->source != pass->guide) {
                 const Cross layer = load_cross(&source, stride, x);
-                colour = layer_limited_like(sharpened(&layer, amount), beauty, colour);
+                colour = layer_adjusted_like(sharpened(&layer, amount), beauty, colour);
             }
             colour_store(&target, x, colour);
         }

@@ -89,6 +89,7 @@ static inline ResolveParams plain_params(void)
     params.accumulate = ACCUMULATE_COUNT;
     params.blend = 0;
     params.speed_blend = 0;
+    params.flat_tolerance = 0;
     params.fxaa_fallback = false;
     return params;
 }
@@ -125,5 +126,6 @@ static inline ResolveParams random_params(Random *random)
     params.sharpener = (Sharpener)random_below(random, 2);
     params.fxaa_fallback = random_below(random, 2);
     params.debug_layers = random_below(random, 2);
+    params.flat_tolerance = 0.05f * (float)random_below(random, 3);
     return params;
 }

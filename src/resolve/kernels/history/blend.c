@@ -12,6 +12,7 @@ static const float FORGETTING = 0.48f;
 
 // What was decided for a pixel.
 typedef struct {
+    VMask is_flat;  // the frame, around it
     VFloat trust;   // in its history, from 0 to 1
     VFloat samples; // what that history is then worth
     VFloat youth;   // from 0 to 1: how wide it samples
@@ -23,8 +24,10 @@ SIMD_INLINE Decision judge_history(const HistoryPass *pass, const ResolveParams 
                                    const BlendRow *row, const ColourRow *frame_row, int x, int y)
 {
     VFloat trust = v_load(row->history->trust + x);
+    const bool looks_around = (params->reject & REJECT_SHADING) || params->flat_tolerance > 0;
+    const Surround surround =
+        looks_around ? surround_at(frame_row, pass->frame->depth.stride, x) : (Surround){0};
     if (params->reject & REJECT_SHADING) {
-        const Surround surround = surround_at(frame_row, pass->frame->depth.stride, x);
         const ShadingVerdict verdict = test_shading(params, row, surround, x);
         store_for_later(plane_row(&pass->next->memo[MEMO_NOISE], y), x, pass->next->window.width,
                         verdict.noise);
@@ -35,7 +38,8 @@ SIMD_INLINE Decision judge_history(const HistoryPass *pass, const ResolveParams 
     if (params->reject & REJECT_COLOUR)
         trust *= trust_after(params, colour_failure(params, row, colour_load(frame_row, x), x));
     const VFloat samples = v_load(row->history->samples + x);
-    return (Decision){.trust = trust,
+    return (Decision){.is_flat = is_flat(surround),
+                      .trust = trust,
                       .samples = samples * trust / (1.0f + FORGETTING * samples * (1.0f - trust))};
 }
 
@@ -121,8 +125,10 @@ SIMD_INLINE void blend_vector(const HistoryPass *pass, const ResolveParams *para
         return;
     const VColour mean =
         colour_without_guard(colour_scale(sum, v_splat(1.0f / (float)(scale * scale))));
+    const VColour sample = colour_load(&rows->frame, x);
     store_colour_for_later(&rows->output, x, width,
-                           colour_limit_to_gamut(mean, colour_load(&rows->frame, x)));
+                           colour_kept_flat(colour_limit_to_gamut(mean, sample), sample,
+                                            decision.is_flat, params->flat_tolerance));
     report(pass, params, &decision, scale, (ptrdiff_t)y * pass->frame->depth.stride + x);
 }
 

@@ -104,9 +104,9 @@ void TIERED(blend_layer_row)(const HistoryPass *pass, const BlendRow *row, int l
             const ColourRow beauty_output_row = colour_row(&pass->output->colour, y);
             colour_store(
                 &output_row, x,
-                layer_limited_like(colour_without_guard(colour_scale(sum, per_texel)),
-                                   colour_without_guard(colour_scale(beauty_sum, per_texel)),
-                                   colour_load(&beauty_output_row, x)));
+                layer_adjusted_like(colour_without_guard(colour_scale(sum, per_texel)),
+                                    colour_without_guard(colour_scale(beauty_sum, per_texel)),
+                                    colour_load(&beauty_output_row, x)));
         }
     }
 }

@@ -6,6 +6,7 @@
 //   pixel_filter.c   the same sum for wider filters and for other colour layers
 #include "resolve/kernels/fxaa.h"
 #include "resolve/kernels/offline/stages.h"
+#include "resolve/kernels/surround.h"
 
 // A tile is followed one pixel wider on each side than it is written, for the test of change.
 enum { WRITTEN_WIDTH = OFFLINE_TILE_WIDTH - 2, VARIANCE_ROWS = 6 };
@@ -79,6 +80,15 @@ static void report(const OfflinePass *pass, const Tile *tile, const Track *track
         store_within(tile, &pass->output->debug[i], x, y, values[i]);
 }
 
+static VColour kept_flat(const OfflinePass *pass, VColour colour, int x, int y)
+{
+    const KeptFrame *frame = pass->frames[0];
+    const ColourRow row = colour_row(&frame->colour, y);
+    return colour_kept_flat(colour, colour_load(&row, x),
+                            is_flat(surround_at(&row, frame->depth.stride, x)),
+                            pass->params->flat_tolerance);
+}
+
 static void resolve_row(const OfflinePass *pass, const Tile *tile, int y)
 {
     const TrackRow *const rows[3] = {&tile->rows[(y + 2) % 3], &tile->rows[y % 3],
@@ -91,10 +101,12 @@ static void resolve_row(const OfflinePass *pass, const Tile *tile, int y)
         VColour colour = TIERED(weigh_track)(pass, rows, x);
         if (!is_pixel_box)
             colour = TIERED(filter_track)(pass, row, x, -1);
-        store_colour_within(tile, &output->colour, row->left + x, y, colour);
+        const VColour result = kept_flat(pass, colour, row->left + x, y);
+        store_colour_within(tile, &output->colour, row->left + x, y, result);
         for (int layer = 0; layer < output->layers.count; layer++)
-            store_colour_within(tile, &output->layers.images[layer], row->left + x, y,
-                                TIERED(filter_track)(pass, row, x, layer));
+            store_colour_within(
+                tile, &output->layers.images[layer], row->left + x, y,
+                layer_adjusted_like(TIERED(filter_track)(pass, row, x, layer), colour, result));
         report(pass, tile, track_at(row, x), row->left + x, y);
     }
 }
