@@ -22,20 +22,17 @@ SIMD_INLINE Surround surround_at(const ColourRow *row, ptrdiff_t stride, int x)
     return (Surround){squares * 0.125f, colour_dot_rgb(own, own)};
 }
 
-SIMD_INLINE VMask is_flat(Surround surround)
-{
-    return v_less_equal(surround.contrast, v_splat(0));
-}
-
 // Where the frame is perfectly flat, a slight difference from its sample is the ringing of a filter
 // or the end of a trail. That is too faint to see, but costs a file as much as detail does.
-SIMD_INLINE VColour colour_kept_flat(VColour colour, VColour sample, VMask flat, float tolerance)
+SIMD_INLINE VColour colour_kept_flat(VColour colour, VColour sample, VFloat contrast,
+                                     float tolerance)
 {
+    const VMask is_flat = v_less_equal(contrast, v_splat(0));
     FOR_EACH_CHANNEL (c) {
         const VMask is_slight = v_less(v_abs(colour.channel[c] - sample.channel[c]),
                                        tolerance * v_abs(sample.channel[c]));
         colour.channel[c] =
-            v_select(mask_and(flat, is_slight), sample.channel[c], colour.channel[c]);
+            v_select(mask_and(is_flat, is_slight), sample.channel[c], colour.channel[c]);
     }
     return colour;
 }

@@ -12,13 +12,23 @@ static const float FORGETTING = 0.48f;
 
 // What was decided for a pixel.
 typedef struct {
-    VMask is_flat;  // the frame, around it
-    VFloat trust;   // in its history, from 0 to 1
-    VFloat samples; // what that history is then worth
-    VFloat youth;   // from 0 to 1: how wide it samples
-    VFloat blend;   // these two are sums over its texels
-    VFloat rectified_distance;
+    VFloat trust;    // in its history, from 0 to 1
+    VFloat samples;  // what that history is then worth
+    VFloat youth;    // from 0 to 1: how wide it samples
+    VFloat contrast; // of the frame around it
 } Decision;
+
+// For the debug layers: sums over a pixel's texels.
+typedef struct {
+    VFloat blend, rectified_distance;
+} Tally;
+
+// The share of the blend that is owed to distrust, and not just to one more sample.
+SIMD_INLINE VFloat youth_of(VFloat trust, VFloat samples, float sample_weight)
+{
+    const VFloat lost = (1.0f - trust) * (samples + sample_weight);
+    return lost / (lost + trust * sample_weight);
+}
 
 SIMD_INLINE Decision judge_history(const HistoryPass *pass, const ResolveParams *params,
                                    const BlendRow *row, const ColourRow *frame_row, int x, int y)
@@ -37,22 +47,15 @@ SIMD_INLINE Decision judge_history(const HistoryPass *pass, const ResolveParams 
     }
     if (params->reject & REJECT_COLOUR)
         trust *= trust_after(params, colour_failure(params, row, colour_load(frame_row, x), x));
-    const VFloat samples = v_load(row->history->samples + x);
-    return (Decision){.is_flat = is_flat(surround),
-                      .trust = trust,
-                      .samples = samples * trust / (1.0f + FORGETTING * samples * (1.0f - trust))};
-}
-
-// The share of the blend that is owed to distrust, and not just to one more sample.
-SIMD_INLINE VFloat youth_of(const Decision *decision, float sample_weight)
-{
-    const VFloat lost = (1.0f - decision->trust) * (decision->samples + sample_weight);
-    return lost / (lost + decision->trust * sample_weight);
+    const VFloat gathered = v_load(row->history->samples + x);
+    const VFloat samples = gathered * trust / (1.0f + FORGETTING * gathered * (1.0f - trust));
+    return (Decision){trust, samples, youth_of(trust, samples, pass->reconstruction.mean_weight),
+                      surround.contrast};
 }
 
 SIMD_INLINE VColour blend_texel(const HistoryPass *pass, const ResolveParams *params,
                                 const BlendRow *row, VColour current, const ColourBox *box,
-                                int texel, int x, Decision *decision)
+                                int texel, int x, const Decision *decision, Tally *tally)
 {
     const VFloat kept = decision->trust * decision->samples /
                         (decision->samples + pass->reconstruction.weight[texel]);
@@ -64,20 +67,20 @@ SIMD_INLINE VColour blend_texel(const HistoryPass *pass, const ResolveParams *pa
         rectified = rectify(params, before, box, row->judged, x);
         if (params->debug_layers) {
             const VColour moved = colour_subtract(rectified, before);
-            decision->rectified_distance += decision->trust * v_sqrt(colour_dot_rgb(moved, moved));
+            tally->rectified_distance += decision->trust * v_sqrt(colour_dot_rgb(moved, moved));
         }
     }
     const VColour colour = params->hdr == HDR_NONE
                                ? colour_lerp(current, rectified, kept)
                                : blend_weighted(params, history, rectified, current, &blend);
-    decision->blend += blend;
+    tally->blend += blend;
     if (pass->next->layer_count > 0)
         v_store(row->blend[texel] + x, blend);
     return colour_fit_to_keep(colour);
 }
 
 SIMD_INLINE void report(const HistoryPass *pass, const ResolveParams *params,
-                        const Decision *decision, int scale, ptrdiff_t at)
+                        const Decision *decision, Tally tally, int scale, ptrdiff_t at)
 {
     const VFloat fxaa_amount =
         params->fxaa_fallback ? fxaa_amount_for(decision->samples) : v_splat(0);
@@ -87,10 +90,10 @@ SIMD_INLINE void report(const HistoryPass *pass, const ResolveParams *params,
         return;
     const Plane *debug = pass->output->debug;
     const float per_texel = 1.0f / (float)(scale * scale);
-    v_store(debug[DEBUG_BLEND].origin + at, decision->blend * per_texel);
+    v_store(debug[DEBUG_BLEND].origin + at, tally.blend * per_texel);
     v_store(debug[DEBUG_SAMPLES].origin + at, decision->samples + pass->reconstruction.mean_weight);
     v_store(debug[DEBUG_REJECTION].origin + at, 1.0f - decision->trust);
-    v_store(debug[DEBUG_RECTIFIED].origin + at, decision->rectified_distance * per_texel);
+    v_store(debug[DEBUG_RECTIFIED].origin + at, tally.rectified_distance * per_texel);
     v_store(debug[DEBUG_FXAA].origin + at, fxaa_amount);
 }
 
@@ -113,9 +116,10 @@ SIMD_INLINE void blend_vector(const HistoryPass *pass, const ResolveParams *para
     const VTexels current =
         current_texels(&pass->reconstruction, scale, &rows->frame, x, decision.youth);
     VColour sum = {0};
+    Tally tally = {0};
     UNROLLED_FOR (texel, scale * scale) {
         const VColour colour =
-            blend_texel(pass, params, row, current.texel[texel], &box, texel, x, &decision);
+            blend_texel(pass, params, row, current.texel[texel], &box, texel, x, &decision, &tally);
         store_colour_for_later(&rows->next.texel[texel], x, width, colour);
         sum = texel ? colour_add(sum, colour) : colour;
     }
@@ -128,8 +132,8 @@ SIMD_INLINE void blend_vector(const HistoryPass *pass, const ResolveParams *para
     const VColour sample = colour_load(&rows->frame, x);
     store_colour_for_later(&rows->output, x, width,
                            colour_kept_flat(colour_limit_to_gamut(mean, sample), sample,
-                                            decision.is_flat, params->flat_tolerance));
-    report(pass, params, &decision, scale, (ptrdiff_t)y * pass->frame->depth.stride + x);
+                                            decision.contrast, params->flat_tolerance));
+    report(pass, params, &decision, tally, scale, (ptrdiff_t)y * pass->frame->depth.stride + x);
 }
 
 SIMD_INLINE void blend(const HistoryPass *pass, const ResolveParams *params, const BlendRow *row,
@@ -144,8 +148,6 @@ SIMD_INLINE void blend(const HistoryPass *pass, const ResolveParams *params, con
         Decision decisions[STRETCH_VECTORS];
         FOR_EACH_IN_STRETCH (i, x, left, span.right)
             decisions[i] = judge_history(pass, params, row, &rows.frame, x, y);
-        FOR_EACH_IN_STRETCH (i, x, left, span.right)
-            decisions[i].youth = youth_of(&decisions[i], pass->reconstruction.mean_weight);
         FOR_EACH_IN_STRETCH (i, x, left, span.right)
             blend_vector(pass, params, row, &rows, scale, x, y, decisions[i]);
     }

@@ -85,7 +85,7 @@ static VColour kept_flat(const OfflinePass *pass, VColour colour, int x, int y)
     const KeptFrame *frame = pass->frames[0];
     const ColourRow row = colour_row(&frame->colour, y);
     return colour_kept_flat(colour, colour_load(&row, x),
-                            is_flat(surround_at(&row, frame->depth.stride, x)),
+                            surround_at(&row, frame->depth.stride, x).contrast,
                             pass->params->flat_tolerance);
 }
 
