@@ -89,9 +89,13 @@ SIMD_INLINE VFloat v_clamp(VFloat value, VFloat least, VFloat most)
 // AVX-512 has an instruction for each of these.
 #ifndef SIMD_HAS_SHORTCUTS
 // A store that goes past the caches, and so need not first read the line that it replaces. That
-// pays only where a vector is a whole line. Other threads see it after v_stream_fence().
+// pays only where a vector is a whole line, so here the lines are asked for early instead. Other
+// threads see it after v_stream_fence().
 SIMD_INLINE void v_stream(float *aligned, VFloat value)
 {
+    enum { FLOATS_AHEAD = 64 };
+    if (LANES > 1)
+        __builtin_prefetch(aligned + FLOATS_AHEAD, 1, 2);
     v_store(aligned, value);
 }
 
