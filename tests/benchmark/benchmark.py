@@ -44,16 +44,26 @@ def capture(settings):
     return source
 
 
+def unlike_tiles(name, plane, side):
+    """No two tiles have the same bytes, which would flatter the codecs."""
+    if name in ("A", "id", "reactive"):
+        return np.tile(plane, (side, side))
+    step = 1e-4 if name.startswith("velocity") else 0.013
+    return np.block([[plane * np.float32(1 - step * (row * side + column)) for column in range(side)]
+                     for row in range(side)])
+
+
 def tiled(source, side, folder):
     """The pattern of the first frames, each repeated `side` times across and down."""
-    pattern = str(folder / f"tiled-{side}.%04d.exr")
+    pattern = str(folder / f"tiles-{side}.%04d.exr")
     for number in TILED_FRAMES:
         if not Path(pattern % number).exists():
             print(f"Tiling frame {number} {side}x{side}", file=sys.stderr)
             spec, frame = read_image(source % number)[0], read_frame(source % number)
             half = [name for i, name in enumerate(spec.channelnames)
                     if spec.channelformat(i) == "half"]
-            channels = {name: np.tile(plane, (side, side)) for name, plane in frame.channels.items()}
+            channels = {name: unlike_tiles(name, plane, side)
+                        for name, plane in frame.channels.items()}
             write_frame(folder / "partial.exr", Frame(channels, frame.jitter), half=half)
             (folder / "partial.exr").rename(pattern % number)
     return pattern
@@ -76,16 +86,17 @@ def time_stages(source, *options, encodes=False):
 
 
 def time_command(*command):
-    """Wall seconds and stderr. The pattern of the output is appended to the command."""
+    """Wall seconds, stderr and bytes written. The pattern of the output is appended to the command."""
     with tempfile.TemporaryDirectory() as folder:
         start = time.perf_counter()
         done = call(*command, f"{folder}/%04d.exr")
-        return time.perf_counter() - start, done.stderr
+        seconds = time.perf_counter() - start
+        return seconds, done.stderr, sum(path.stat().st_size for path in Path(folder).iterdir())
 
 
 def time_run(source, *options):
     """Wall seconds, the serial fraction and peak MiB of a whole run."""
-    seconds, stats = time_command(PROGRAM, source, *options, "--quiet", "--stats", "-o")
+    seconds, stats, _ = time_command(PROGRAM, source, *options, "--quiet", "--stats", "-o")
     serial, peak = (float(re.search(rf"^{name} +([\d.]+)", stats, re.M)[1])
                     for name in ("serial", "peak memory"))
     return seconds, serial / 100, peak
@@ -113,12 +124,13 @@ def whole(source, settings):
     commands["oiiotool"] = ["oiiotool", "--frames", f"{FRAMES[0]}-{FRAMES[-1]}", "-i:ch=R,G,B,A",
                             source, "-d", "half", "--compression", "zip", "-o"]
     # They take turns, so that a slow minute slows them all.
-    rounds = [{name: time_command(*command)[0] for name, command in commands.items()}
+    rounds = [{name: time_command(*command) for name, command in commands.items()}
               for _ in range(settings.rounds)]
-    rows = [[name, f"{1000 * median(each[name] for each in rounds) / len(FRAMES):.0f}",
-             f"{median(each['ffmpeg'] / each[name] for each in rounds):.2f}"] for name in commands]
+    rows = [[name, f"{1000 * median(each[name][0] for each in rounds) / len(FRAMES):.0f}",
+             f"{median(each['ffmpeg'][0] / each[name][0] for each in rounds):.2f}",
+             f"{rounds[0][name][2] / rounds[0]['ffmpeg'][2]:.2f}"] for name in commands]
     print_table(f"Whole runs on {CORES} cores; ffmpeg and oiiotool only convert the colour",
-                [["run", "ms/frame", "x ffmpeg"], *rows])
+                [["run", "ms/frame", "x ffmpeg", "size"], *rows])
 
 
 def scaling(source, settings):
@@ -139,18 +151,21 @@ def scaling(source, settings):
 def sizes(source, settings):
     names = ("decode", "resolve", "encode")
     spec = read_image(source % FRAMES[0])[0]
-    rows = [["size", *names, "total"]]
+    rows = [["size", *names, "total", "relative"]]
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch) if settings.input else Path(source).parent
         # Even the smallest is written again, so that one program has compressed them all.
         patterns = {side: tiled(source, side, folder) for side in (1, 2, 4)}
-        # Few frames are timed, so one slow second would decide. They take turns, and the best counts.
+        # They take turns, so that a slow minute slows them all.
         rounds = [{side: time_stages(pattern, encodes=True) for side, pattern in patterns.items()}
                   for _ in range(settings.rounds)]
     for side in patterns:
         width, height = side * spec.width, side * spec.height
-        each = [1e9 * min(run[side][name] for run in rounds) / (width * height) for name in names]
-        rows.append([f"{width}x{height}", *(f"{ns:.1f}" for ns in [*each, sum(each)])])
+        each = [1e9 * median(run[side][name] for run in rounds) / (width * height) for name in names]
+        relative = median(sum(run[side][name] for name in names) / side**2 /
+                          sum(run[1][name] for name in names) for run in rounds)
+        rows.append([f"{width}x{height}", *(f"{ns:.1f}" for ns in [*each, sum(each)]),
+                     f"{relative:.2f}"])
     print_table(f"Nanoseconds a pixel on {CORES} cores", rows)
 
 

@@ -41,8 +41,8 @@ def test_stats_give_no_time_to_a_stage_that_is_off(shot, tmp_path):
 
 
 @pytest.mark.parametrize("section, rows, figures", [
-    ("stages", len(cpu_tiers()) * THREAD_COUNTS, 8), ("whole", 5, 2),
-    ("scaling", THREAD_COUNTS, 3), ("sizes", 3, 4), ("memory", 1, 2)])
+    ("stages", len(cpu_tiers()) * THREAD_COUNTS, 8), ("whole", 5, 3),
+    ("scaling", THREAD_COUNTS, 3), ("sizes", 3, 5), ("memory", 1, 2)])
 def test_the_benchmark_prints_each_table(shot, section, rows, figures):
     if section == "whole" and not shutil.which("ffmpeg"):
         pytest.skip("ffmpeg is not installed")
