@@ -11,7 +11,7 @@
 
 enum {
     MOST_REACH = COLOUR_TEST_RADIUS,
-    // Wider tiles repeat less work where they meet, until their rows no longer fit in L2.
+    // Wider tiles read memory in longer runs, until their rows no longer stay in cache.
     MOST_TILE_WIDTH = 2048,
 };
 

@@ -153,21 +153,25 @@ SIMD_INLINE void blend(const HistoryPass *pass, const ResolveParams *params, con
     }
 }
 
+SIMD_INLINE void blend_at_scale(const HistoryPass *pass, const ResolveParams *params,
+                                const BlendRow *row, Span span)
+{
+    if (pass->next->scale == 2)
+        blend(pass, params, row, 2, span);
+    else
+        blend(pass, params, row, 1, span);
+}
+
 void TIERED(blend_row)(const HistoryPass *pass, const BlendRow *row, Span span)
 {
     // Local copies: a store could otherwise have changed any of this, for all the compiler knows.
     const HistoryPass own_pass = *pass;
     ResolveParams params = *pass->params;
-    const bool is_2x = pass->next->scale == 2;
     if (params.rectify != RECTIFY_NONE || params.hdr != HDR_NONE || params.debug_layers ||
         (params.reject & REJECT_COLOUR)) {
-        if (is_2x)
-            blend(&own_pass, &params, row, 2, span);
-        else
-            blend(&own_pass, &params, row, 1, span);
-    } else if (is_2x) { // The same code, which the compiler can now strip of those options.
-        blend(&own_pass, &params, row, 2, span);
-    } else {
-        blend(&own_pass, &params, row, 1, span);
+        blend_at_scale(&own_pass, &params, row, span);
+        return;
     }
+    // The usual case gets a copy of the code that the compiler can strip of those options.
+    blend_at_scale(&own_pass, &params, row, span);
 }
