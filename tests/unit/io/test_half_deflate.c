@@ -53,7 +53,8 @@ static void add_repeats(const Chunk *chunk, int longest, Random *random)
 
 static size_t deflated(const Chunk *chunk, CpuTier tier, uint8_t *stream, size_t capacity)
 {
-    const Deflation job = {chunk->bytes, chunk->size, stream, capacity, ZIP_LEVEL_FASTEST};
+    Deflation job = {chunk->bytes, chunk->size, .capacity = capacity, .level = ZIP_LEVEL_FASTEST};
+    job.stream = stream;
     return half_deflate(row_kernels_for(tier), &job, chunk->rows, chunk->repeats);
 }
 
