@@ -126,7 +126,7 @@ static const OptionScope with_one_history = {keeps_one_history, "--mode history,
 static const OptionScope with_only_output = {only_writes,
                                              "--output, and neither --reference nor --report"};
 
-// The textbook resolves, which have none of the later refinements whatever the defaults are.
+// The textbook resolves, with every refinement off whatever the defaults are.
 #define TEXTBOOK                                                                                   \
     "--sample raw --low-pass 0 --history-scale 1 --reject none --reactive 0 --accumulate fixed "   \
     "--blend 0.1 --speed-blend 0 --flat-tolerance 0 --sharpen 0 --no-fxaa "
@@ -322,7 +322,7 @@ static const Option options[] = {
      .help = "Added to the blend in motion. More is sharper, and rougher."},
     {.name = "hdr", CHOICE(job.resolve.hdr, NAMES("none", "luma", "tonemap")), SHAPES_HISTORY,
      .help = "Calms fireflies, at the cost of dimmer highlights."},
-    {.name = "flat-tolerance", FLOAT(job.resolve.flat_tolerance, 0, 0.1), SHAPES_TEMPORAL,
+    {.name = "flat-tolerance", FLOAT(job.resolve.flat_tolerance, 0, 0.1), SHAPES_HISTORY,
      .help = "Where the frame is perfectly flat, a result within this share of it is made equal. "
              "More gives smaller files, and loses faint detail."},
     {.name = "sharpen", FLOAT(job.resolve.sharpen, 0, 1), SHAPES_TEMPORAL,

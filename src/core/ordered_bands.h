@@ -3,8 +3,8 @@
 
 #include "core/pool.h"
 
-// When a band starts, every other that lies within this many rows of its far end may still be at
-// work, and every one before those is done.
+// A band starts only once there are at most this many rows from the start of the first unfinished
+// band to its own end.
 int ordered_bands_span(const Pool *pool, int height);
 
 // As pool_run_bands(), from the top or the bottom. The task must not wait for the pool.

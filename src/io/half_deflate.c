@@ -128,6 +128,7 @@ static inline Code length_code(const struct isal_hufftables *codes, int length)
 
 static Code distance_code(const struct isal_hufftables *codes, int distance)
 {
+    _Static_assert(IGZIP_DECODE_OFFSET == 0, "dcodes must hold every distance symbol");
     Code rest;
     const int symbol = distance_symbol(distance, &rest);
     return join((Code){codes->dcodes[symbol], codes->dcodes_sizes[symbol]}, rest);
@@ -183,19 +184,19 @@ static BitWriter put_block(BitWriter writer, const Block *block, bool is_last)
 }
 
 // Near the start of the chunk, the farther kinds have nothing to repeat. So the search goes in
-// stretches, and takes up one more kind in each.
+// sections, and takes up one more kind in each.
 static void find_all_repeats(const RowKernels *kernels, Block *block)
 {
     const RepeatSearch *whole = &block->search;
-    RepeatSearch stretch = *whole;
+    RepeatSearch section = *whole;
     for (int known = 1; known <= REPEAT_KINDS; known++) {
         for (int kind = 0; kind < REPEAT_KINDS; kind++)
-            stretch.distances[kind] = whole->distances[min_int(kind, known - 1)];
-        stretch.start = max_int(whole->distances[known - 1] + REPEAT_READS_BEFORE, whole->start);
-        stretch.end = known < REPEAT_KINDS
+            section.distances[kind] = whole->distances[min_int(kind, known - 1)];
+        section.start = max_int(whole->distances[known - 1] + REPEAT_READS_BEFORE, whole->start);
+        section.end = known < REPEAT_KINDS
                           ? min_int(whole->distances[known] + REPEAT_READS_BEFORE, whole->end)
                           : whole->end;
-        block->repeat_count += kernels->find_repeats(stretch, block->repeats + block->repeat_count);
+        block->repeat_count += kernels->find_repeats(section, block->repeats + block->repeat_count);
     }
 }
 

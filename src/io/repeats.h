@@ -16,11 +16,9 @@ typedef enum {
 
 enum {
     LEAST_REPEAT = 4,
-    LONGEST_REPEAT = 258, // deflate's limit
-    // How far a search reads outside its range: to no effect after it, and besides the distance
-    // before it.
-    REPEAT_READS_AFTER = 512,
-    REPEAT_READS_BEFORE = 4,
+    LONGEST_REPEAT = 258,     // deflate's limit
+    REPEAT_READS_AFTER = 512, // bytes that a search reads past its end, to no effect
+    REPEAT_READS_BEFORE = 4,  // and before its start, besides the distance
 };
 
 typedef struct {

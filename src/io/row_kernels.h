@@ -19,13 +19,14 @@ typedef struct {
 
     // Before deflate, EXR's ZIP puts a chunk's even bytes before its odd ones, and turns each into
     // its difference from the last. These do that and undo it for any run of pairs.
-    // It reads the pair before `raw` too.
+    // zip_predict reads the pair before `raw` too.
     void (*zip_predict)(uint8_t *even, uint8_t *odd, const uint8_t *raw, size_t pairs);
     void (*zip_restore)(uint8_t *raw, const uint8_t *even, const uint8_t *odd, size_t pairs,
                         BytePair before);
     // The byte that some differences lead to.
     uint8_t (*zip_follow)(uint8_t before, const uint8_t *deltas, size_t count);
-    // In order and without overlap. Returns their count. Of two that are as long, the earlier kind.
+    // Fills `repeats` in order, without overlap, and returns their count. A tie goes to the earlier
+    // kind, so a kind can be left out by giving it the distance of the one before.
     int (*find_repeats)(RepeatSearch search, Repeat *repeats);
 
     // These six take a row of a Plane, and overwrite some of the margin to its right.

@@ -25,7 +25,7 @@ typedef struct {
 bool zip_inflate(Inflater *inflater, uint8_t *bytes, size_t size, const uint8_t *stream,
                  size_t stream_size, Error *error);
 
-// Both give the same stream whenever they are given the same bytes. `stream_size` gets 0 if it
+// Each always gives the same stream for the same bytes. `stream_size` gets 0 if it
 // would not fit the capacity.
 // A whole zlib stream, for an EXR chunk: bytes whose two halves are unlike each other.
 bool zip_deflate(Deflater *deflater, const Deflation *job, size_t *stream_size, Error *error);

@@ -53,14 +53,20 @@ static inline bool history_keeps(const History *history, Memo memo)
     return history->memos >> memo & 1;
 }
 
+// For an index up to the layer count: each layer, and then the colour.
+static inline const Texels *history_texels(const History *history, int index)
+{
+    return index < history->layer_count ? &history->layers[index] : &history->colour;
+}
+
 // The memos that these parameters need, of a frame with these extras.
 unsigned history_memos(const ResolveParams *params, unsigned extras);
 
 // Allocates only to grow, and leaves the values arbitrary.
 bool history_resize(History *history, Window window, int scale, unsigned memos, int layer_count,
                     Error *error);
-// Moves the planes at least this many rows within their memory, or clear of where they were: down
-// from its start, or else back up. The values stay behind. Returns a view of those, which owns
-// nothing and lasts until the next slide.
+// Shifts the planes within their memory by at least `least_rows`, or clear of where they were: down
+// and up by turns. Returns a view of the old values, which are first moved down if there is too
+// little room above them. It owns nothing, and lasts until the next slide.
 History history_slide(History *history, int least_rows);
 void history_free(History *history);

@@ -6,8 +6,9 @@
 // Zeroed is the start of a shot.
 typedef struct {
     History latest;
-    History spent; // the one before, if the two have ever differed in shape
-    bool has_history, has_two;
+    History spent; // scratch for the finishing filters; with `has_two`, also the history before
+    bool has_history;
+    bool has_two; // the window or the memos have changed, so two histories take turns from now on
     Plane fxaa_amount;
 } HistoryMode;
 

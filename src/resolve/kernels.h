@@ -44,10 +44,10 @@ typedef struct {
 } OfflinePass;
 
 // `scratch` is the thread's own: as wide as a tile, and this tall.
-enum { OFFLINE_TILE_WIDTH = 512 };
+enum { OFFLINE_TILE_WIDTH = 512, OFFLINE_ROWS_PER_FRAME = 22, OFFLINE_FIXED_ROWS = 64 };
 static inline int offline_scratch_rows(int radius)
 {
-    return 22 * (2 * radius + 1) + 64;
+    return OFFLINE_ROWS_PER_FRAME * (2 * radius + 1) + OFFLINE_FIXED_ROWS;
 }
 typedef void OfflineKernel(const OfflinePass *pass, const Plane *scratch, int top, int bottom);
 

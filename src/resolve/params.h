@@ -103,8 +103,9 @@ typedef struct {
     PixelFilter pixel_filter;
     float pixel_filter_width_px; // 1 to 4, or NaN for the filter's usual one; more is softer
 
-    float flat_tolerance; // the share by which the output may be moved to match a flat frame
-    float sharpen;        // 0 to 1; the output only
+    float
+        flat_tolerance; // history: the share by which the output may be moved to match a flat frame
+    float sharpen;      // 0 to 1; the output only
     Sharpener sharpener;
     bool fxaa_fallback; // FXAA where a pixel has gathered few samples
     FxaaParams fxaa;

@@ -67,8 +67,8 @@ void prefilter_history(Pool *pool, const History *history)
 {
     const int scale = history->scale, height = history->window.height * scale;
     for (int i = 0; i <= history->layer_count; i++) {
-        Prefilter filter = {i < history->layer_count ? &history->layers[i] : &history->colour,
-                            scale, divide_up(history->window.width, STRIP_COLUMNS)};
+        Prefilter filter = {history_texels(history, i), scale,
+                            divide_up(history->window.width, STRIP_COLUMNS)};
         pool_run_bands(pool, height, filter_across, &filter);
         pool_run(pool, scale * CHANNEL_COUNT * filter.strip_count, filter_down, &filter);
         pool_run_bands(pool, height, extend_margins, &filter);

@@ -9,12 +9,12 @@ typedef float32x4_t VFloat;
 typedef int32x4_t VInt;
 typedef uint32x4_t VMask;
 
-// Not vminq_f32 and vmaxq_f32, which treat NaN and -0 differently from the other tiers.
 SIMD_INLINE VFloat v_fused(VFloat a, VFloat b, VFloat c)
 {
     return vfmaq_f32(c, a, b);
 }
 
+// Not vminq_f32 and vmaxq_f32, which treat NaN and -0 differently from the other tiers.
 SIMD_INLINE VFloat v_min(VFloat a, VFloat b)
 {
     return vbslq_f32(vcltq_f32(a, b), a, b);

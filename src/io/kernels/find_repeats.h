@@ -9,13 +9,13 @@
 enum { WORD = sizeof(int32_t), HIGH_SEED_WORDS = 3 };
 
 // Not 0 where a word is not repeated.
-SIMD_INLINE VInt differences(const uint8_t *words, int distance)
+SIMD_INLINE VInt mismatch_of_words(const uint8_t *words, int distance)
 {
     return v_bits(v_load(words)) ^ v_bits(v_load(words - distance));
 }
 
 // The same for one word. Its first byte is the lowest.
-SIMD_INLINE uint32_t difference(const uint8_t *word, int distance)
+SIMD_INLINE uint32_t mismatch_of_word(const uint8_t *word, int distance)
 {
     uint32_t own, earlier;
     memcpy(&own, word, WORD);
@@ -37,8 +37,8 @@ SIMD_INLINE int next_seed(const RepeatSearch *search, int at, int seed_words)
         UNROLLED_FOR (kind, REPEAT_KINDS) {
             VInt differ = v_splat_int(0);
             UNROLLED_FOR (i, seed_words)
-                differ |=
-                    differences(search->bytes + at + (ptrdiff_t)i * WORD, search->distances[kind]);
+                differ |= mismatch_of_words(search->bytes + at + (ptrdiff_t)i * WORD,
+                                            search->distances[kind]);
             seeds |= zero_lanes(differ);
         }
         if (seeds)
@@ -54,11 +54,13 @@ SIMD_INLINE RepeatKind longest_kind(const RepeatSearch *search, int seed, int *l
     for (int done = 0; most == done && done < LONGEST_REPEAT / WORD; done += LANES) {
         UNROLLED_FOR (kind, REPEAT_KINDS) {
             const uint8_t *next = search->bytes + seed + (ptrdiff_t)done * WORD;
-            const int more = __builtin_ctz(~zero_lanes(differences(next, search->distances[kind])));
+            const int more =
+                __builtin_ctz(~zero_lanes(mismatch_of_words(next, search->distances[kind])));
             words[kind] += more * (words[kind] == done);
             most = max_int(most, words[kind]);
         }
     }
+    _Static_assert(REPEAT_KINDS == 3, "the choice below is among three");
     *longest = min_int(most, (search->end - seed) / WORD);
     return (words[0] < *longest) * (1 + (words[1] < *longest)); // the first that reaches it
 }
@@ -69,8 +71,10 @@ SIMD_INLINE Repeat grow(const RepeatSearch *search, int seed, int first)
     int words;
     const RepeatKind kind = longest_kind(search, seed, &words);
     const int distance = search->distances[kind], past = seed + words * WORD;
-    const int before = __builtin_clz(difference(search->bytes + seed - WORD, distance) | 1) / 8;
-    const int after = __builtin_ctz(difference(search->bytes + past, distance) | 1U << 31) / 8;
+    const int before =
+        __builtin_clz(mismatch_of_word(search->bytes + seed - WORD, distance) | 1) / 8;
+    const int after =
+        __builtin_ctz(mismatch_of_word(search->bytes + past, distance) | 1U << 31) / 8;
     const int start = max_int(seed - before, first), end = min_int(past + after, search->end);
     return (Repeat){start, (int16_t)min_int(end - start, LONGEST_REPEAT), (int16_t)kind};
 }

@@ -137,16 +137,14 @@ SIMD_INLINE VColour colour_limit_to_gamut(VColour colour, VColour input)
 }
 
 // Scales a layer as the beauty was scaled from `before` to `after`, so that light passes still add
-// up to it. An alpha that was the beauty's stays so.
+// up to it.
 SIMD_INLINE VColour layer_adjusted_like(VColour layer, VColour before, VColour after)
 {
     FOR_EACH_RGB (c) {
         const VMask has_light = v_less(v_splat(TINY), v_abs(before.channel[c]));
         layer.channel[c] *= v_select(has_light, after.channel[c] / before.channel[c], v_splat(1));
     }
-    const VFloat alpha = layer.channel[CHANNEL_A];
-    const VMask is_other = v_less(v_splat(0), v_abs(alpha - before.channel[CHANNEL_A]));
-    layer.channel[CHANNEL_A] = v_select(is_other, v_saturate(alpha), after.channel[CHANNEL_A]);
+    layer.channel[CHANNEL_A] = v_saturate(layer.channel[CHANNEL_A]);
     return layer;
 }
 

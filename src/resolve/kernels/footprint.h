@@ -74,13 +74,11 @@ SIMD_INLINE Footprint nearest_footprint_at(int x, int y, VVec2 shift, int stride
     return footprint_at(x, y, (VVec2){shift.x + 0.5f, shift.y + 0.5f}, stride, inside);
 }
 
-// Between `corner` and its neighbours `across` and `down` floats away.
-SIMD_INLINE VFloat read_bilinear(const float *corner, ptrdiff_t across, ptrdiff_t down,
-                                 VVec2 fraction)
+SIMD_INLINE VFloat v_bilinear(VFloat top_left, VFloat top_right, VFloat bottom_left,
+                              VFloat bottom_right, VVec2 share)
 {
-    const VFloat upper = v_lerp(v_load(corner), v_load(corner + across), fraction.x);
-    const VFloat lower = v_lerp(v_load(corner + down), v_load(corner + down + across), fraction.x);
-    return v_lerp(upper, lower, fraction.y);
+    return v_lerp(v_lerp(top_left, top_right, share.x), v_lerp(bottom_left, bottom_right, share.x),
+                  share.y);
 }
 
 SIMD_INLINE VFloat length_squared(VVec2 vector)

@@ -263,48 +263,43 @@ static float debug_at(const Rig *rig, int layer, int x, int y)
     return plane_row(&rig->output.debug[layer], y)[x];
 }
 
-// A checker that drifts over the left half, and darkens slightly at frame 11. On the right, a faint
-// gradient drifts.
+// A checker that drifts over the left half. On the right, a faint gradient does.
 static Hit flat_and_sloping(float x, float y, int time)
 {
     const float u = x - 0.3f * (float)time + 100, v = y - 0.2f * (float)time + 100;
     const float square = ((int)(u / 9) + (int)(v / 9)) % 2 ? 0.7f : 0.2f;
-    Hit hit = grey_hit(x > 32 ? 0.5f + 0.002f * v : square * (time < 11 ? 1.005f : 1));
+    Hit hit = grey_hit(x > 32 ? 0.5f + 0.002f * v : square);
     hit.velocity_px = (Vec2){0.3f, 0.2f};
     return hit;
 }
 
 static void flat_areas_are_kept_flat_and_nothing_else_changes(void **state)
 {
-    for (ResolveMode mode = MODE_HISTORY; mode <= MODE_OFFLINE; mode++) {
-        ResolveParams params = resolve_defaults;
-        params.mode = mode;
-        Rig kept = rig_open(params);
-        params.flat_tolerance = 0;
-        Rig loose = rig_open(params);
-        for (int time = 0; time < 20; time++) {
-            render_frame(&kept.frame, flat_and_sloping, WINDOW, time, halton_jitter(time));
-            split_into_layers(&kept.frame);
-            rig_push(&kept, &kept.frame);
-            rig_push(&loose, &kept.frame);
-        }
-        int changed = 0;
-        for (int i = 0; i < WINDOW.width * WINDOW.height; i++) {
-            const int x = i % WINDOW.width, y = i / WINDOW.width;
-            const Image *layers = kept.output.layers.images;
-            const float got = pixel_at(&kept.output.colour, CHANNEL_G, x, y),
-                        before = pixel_at(&loose.output.colour, CHANNEL_G, x, y);
-            assert_near(pixel_at(&layers[0], CHANNEL_G, x, y) +
-                            pixel_at(&layers[1], CHANNEL_G, x, y),
-                        got, 1e-5);
-            assert_near(got, before, x > 34 ? 0 : 0.01 * got);
-            assert_true(got == before || got == 0.2f || got == 0.7f);
-            changed += fabsf(got - before) > 1e-4f;
-        }
-        assert_at_least(changed, 10);
-        rig_close(&kept);
-        rig_close(&loose);
+    ResolveParams params = resolve_defaults;
+    Rig kept = rig_open(params);
+    params.flat_tolerance = 0;
+    Rig loose = rig_open(params);
+    for (int time = 0; time < 20; time++) {
+        render_frame(&kept.frame, flat_and_sloping, WINDOW, time, halton_jitter(time));
+        split_into_layers(&kept.frame);
+        rig_push(&kept, &kept.frame);
+        rig_push(&loose, &kept.frame);
     }
+    int changed = 0;
+    for (int i = 0; i < WINDOW.width * WINDOW.height; i++) {
+        const int x = i % WINDOW.width, y = i / WINDOW.width;
+        const Image *layers = kept.output.layers.images;
+        const float got = pixel_at(&kept.output.colour, CHANNEL_G, x, y),
+                    before = pixel_at(&loose.output.colour, CHANNEL_G, x, y);
+        assert_near(pixel_at(&layers[0], CHANNEL_G, x, y) + pixel_at(&layers[1], CHANNEL_G, x, y),
+                    got, 1e-5);
+        assert_near(got, before, x > 34 ? 0 : 0.01 * got);
+        assert_true(got == before || got == 0.2f || got == 0.7f);
+        changed += fabsf(got - before) > 1e-4f;
+    }
+    assert_at_least(changed, 10);
+    rig_close(&kept);
+    rig_close(&loose);
 }
 
 static void debug_layers_show_the_decisions(void **state)

@@ -1,5 +1,5 @@
-// The history resolve of one band. Rows flow through small rings of scratch memory, so that every
-// plane crosses main memory once:
+// The history resolve of one band. Rows flow through small rings of scratch memory, so that the
+// stages read each plane from main memory once:
 //
 //   reproject.c   follow each pixel's surface back, and ask geometry whether it is the same
 //   resample.c    read the history there
@@ -10,7 +10,7 @@
 #include "resolve/kernels/history/hdr.h"
 
 enum {
-    MOST_REACH = COLOUR_TEST_RADIUS,
+    MOST_TEST_RADIUS = COLOUR_TEST_RADIUS,
     // Wider tiles read memory in longer runs, until their rows no longer stay in cache.
     MOST_TILE_WIDTH = 2048,
 };
@@ -18,9 +18,9 @@ enum {
 typedef struct {
     const Plane *memory;
     int rows_taken;
-    int reach; // how many rows of residuals a blend looks up and down
-    ReprojectedRow reprojected[MOST_REACH + 1];
-    ResidualRow residuals[2 * MOST_REACH + 1];
+    int test_radius; // how many rows of residuals a blend looks up and down
+    ReprojectedRow reprojected[MOST_TEST_RADIUS + 1];
+    ResidualRow residuals[2 * MOST_TEST_RADIUS + 1];
     ColourRow judged[3];
     BlendRow blend;
 } Scratch;
@@ -53,7 +53,8 @@ static Scratch lay_out_scratch(const Plane *memory, const ResolveParams *params)
                    "there must be a row for every pointer");
     Scratch scratch = {.memory = memory};
     if (params->reject & (REJECT_COLOUR | REJECT_SHADING))
-        scratch.reach = params->reject & REJECT_COLOUR ? COLOUR_TEST_RADIUS : SHADING_TEST_RADIUS;
+        scratch.test_radius =
+            params->reject & REJECT_COLOUR ? COLOUR_TEST_RADIUS : SHADING_TEST_RADIUS;
     for (int i = 0; i < COUNT_OF(scratch.reprojected); i++) {
         ReprojectedRow *row = &scratch.reprojected[i];
         row->colour = take_texel_row(&scratch);
@@ -107,9 +108,8 @@ static void extend_texels(const Texels *texels, int scale, int y)
 static void extend_row(const HistoryPass *pass, int y)
 {
     const History *next = pass->next;
-    extend_texels(&next->colour, next->scale, y);
-    for (int i = 0; i < next->layer_count; i++)
-        extend_texels(&next->layers[i], next->scale, y);
+    for (int i = 0; i <= next->layer_count; i++)
+        extend_texels(history_texels(next, i), next->scale, y);
     for (Memo memo = 0; memo < MEMO_COUNT; memo++)
         if (history_keeps(next, memo))
             plane_extend_rows_by(&next->memo[memo], y, y + 1, HISTORY_MARGIN);
@@ -119,26 +119,26 @@ static void extend_row(const HistoryPass *pass, int y)
 
 static void reproject_span(const HistoryPass *pass, const Scratch *scratch, Span span, bool own)
 {
-    const int reach = scratch->reach;
-    const ReprojectedRow *row = &scratch->reprojected[span.y % (reach + 1)];
+    const int test_radius = scratch->test_radius;
+    const ReprojectedRow *row = &scratch->reprojected[span.y % (test_radius + 1)];
     TIERED(reproject_row)(pass, row, span, own);
     TIERED(resample_row)
     (pass, pass->previous ? &pass->previous->colour : NULL, row->velocity_px, &row->colour, span);
-    if (reach > 0)
-        TIERED(residual_row)(pass, row, &scratch->residuals[span.y % (2 * reach + 1)], span);
+    if (test_radius > 0)
+        TIERED(residual_row)(pass, row, &scratch->residuals[span.y % (2 * test_radius + 1)], span);
 }
 
 static void blend_span(const HistoryPass *pass, const Scratch *scratch, const ColourRow judged[3],
                        Span span)
 {
-    const int reach = scratch->reach, last_row = pass->next->window.height - 1;
-    ResidualRow residuals[2 * MOST_REACH + 1];
-    for (int i = 0; i <= 2 * reach; i++)
-        residuals[i] =
-            scratch->residuals[clamp_int(span.y - reach + i, 0, last_row) % (2 * reach + 1)];
+    const int test_radius = scratch->test_radius, last_row = pass->next->window.height - 1;
+    ResidualRow residuals[2 * MOST_TEST_RADIUS + 1];
+    for (int i = 0; i <= 2 * test_radius; i++)
+        residuals[i] = scratch->residuals[clamp_int(span.y - test_radius + i, 0, last_row) %
+                                          (2 * test_radius + 1)];
     BlendRow row = scratch->blend;
-    row.history = &scratch->reprojected[span.y % (reach + 1)];
-    row.residuals = &residuals[reach];
+    row.history = &scratch->reprojected[span.y % (test_radius + 1)];
+    row.residuals = &residuals[test_radius];
     row.judged = &judged[1];
     TIERED(blend_row)(pass, &row, span);
     for (int layer = 0; layer < pass->next->layer_count; layer++)
@@ -149,14 +149,14 @@ static void resolve_tile(const HistoryPass *pass, const Scratch *scratch, int le
                          int top, int bottom)
 {
     const Window window = pass->next->window;
-    const int reach = scratch->reach, overlap = divide_up(reach, LANES) * LANES;
+    const int test_radius = scratch->test_radius, overlap = divide_up(test_radius, LANES) * LANES;
     ColourRow judged[3] = {[1] = judged_row(pass, scratch, (Span){left, right, top - 1}),
                            [2] = judged_row(pass, scratch, (Span){left, right, top})};
     // Reprojection runs ahead of the blend, and a little wider.
     Span ahead = {max_int(left - overlap, 0), min_int(right + overlap, window.width),
-                  max_int(top - reach, 0)};
+                  max_int(top - test_radius, 0)};
     for (int y = top; y < bottom; y++) {
-        for (; ahead.y <= min_int(y + reach, window.height - 1); ahead.y++)
+        for (; ahead.y <= min_int(y + test_radius, window.height - 1); ahead.y++)
             reproject_span(pass, scratch, ahead, ahead.y >= top && ahead.y < bottom);
         judged[0] = judged[1];
         judged[1] = judged[2];

@@ -1,6 +1,7 @@
 // Adds the frame's samples to the reprojected history, and writes the output.
 #include "resolve/kernels/fxaa.h"
 #include "resolve/kernels/history/current.h"
+#include "resolve/kernels/history/flat.h"
 #include "resolve/kernels/history/hdr.h"
 #include "resolve/kernels/history/rectify.h"
 #include "resolve/kernels/history/reject.h"

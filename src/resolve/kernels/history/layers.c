@@ -52,7 +52,7 @@ static VColour repeat_nonlinear_steps(const Ingredients *layer, const Ingredient
     const VColour change = colour_subtract(result, beauty->blended);
     const VFloat pulled = v_saturate(colour_dot_rgb(change, beauty->pull) /
                                      (colour_dot_rgb(beauty->pull, beauty->pull) + TINY));
-    VColour colour = colour_add(layer->blended, colour_scale(layer->pull, pulled));
+    VColour colour = colour_add_scaled(layer->blended, layer->pull, pulled);
     FOR_EACH_CHANNEL (c) {
         const VFloat explained = beauty->blended.channel[c] + pulled * beauty->pull.channel[c];
         const VFloat whole = explained + beauty->surround.channel[c],

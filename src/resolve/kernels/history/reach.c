@@ -6,13 +6,13 @@ int TIERED(reach_rows)(const Frame *frame, int top, int bottom)
 {
     const Plane *velocity_px = &frame->velocity_px[1];
     // What is faster than this comes from outside the picture, even once a neighbour follows it.
-    const VFloat height = v_splat((float)velocity_px->height + 1);
+    const VFloat too_fast_px = v_splat((float)velocity_px->height + 1);
     VFloat most = v_splat(0);
     for (int y = top; y < bottom; y++) {
         const float *row = plane_row(velocity_px, y);
         for (int x = 0; x < velocity_px->width; x += LANES) {
             const VFloat speed = v_abs(v_load(row + x));
-            most = v_max(most, v_select(v_less(speed, height), speed, v_splat(0)));
+            most = v_max(most, v_select(v_less(speed, too_fast_px), speed, v_splat(0)));
         }
     }
     int rows = 0;

@@ -103,7 +103,7 @@ static inline VColour clip_to_hull(VColour colour, const ColourBox *box, const C
     for (int i = 0; i < 9; i++) {
         if (in_neighborhood(i, count)) {
             colours[found] = colour_load(&rows[i / 3 - 1], x + i % 3 - 1);
-            mean = colour_add(mean, colour_scale(colours[found++], v_splat(1.0f / (float)count)));
+            mean = colour_add_scaled(mean, colours[found++], v_splat(1.0f / (float)count));
         }
     }
     const VFloat slack =

@@ -87,7 +87,7 @@ SIMD_INLINE VFloat geometric_failure(const ResolveParams *params, unsigned memos
                                       (1 / (FULL_UNCOVERING_SLIP_PX - LEAST_UNCOVERING_SLIP_PX)));
     if (params->reject & REJECT_VELOCITY)
         failure = v_max(failure, exceeds(slip_px, v_splat(params->reject_velocity_tolerance)));
-    if (memos >> MEMO_ID)
+    if (memos >> MEMO_ID) // the id or the normal
         failure = v_max(failure, labels_gone(params, memos, frame, at, then));
     return failure;
 }

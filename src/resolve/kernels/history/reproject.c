@@ -9,7 +9,7 @@ static const float AGEING_PER_SLIP_PX = 1.1f;
 static const float MOST_SLIP_PX = 1.5f;
 
 // The memos that the default keeps. With these known at compile time, the rest cost nothing.
-enum { USUAL_MEMOS = (2 << MEMO_VELOCITY_Y) - 1, NO_MEMOS = 1 << MEMO_SAMPLES };
+enum { USUAL_MEMOS = (2 << MEMO_VELOCITY_Y) - 1, SAMPLES_ONLY = 1 << MEMO_SAMPLES };
 
 SIMD_INLINE Memos describe_surface(const Frame *frame, ptrdiff_t at, const Surface *surface,
                                    unsigned memos)
@@ -143,12 +143,13 @@ SIMD_INLINE void reproject(const HistoryPass *pass, const ReprojectedRow *row, S
 void TIERED(reproject_row)(const HistoryPass *pass, const ReprojectedRow *row, Span span, bool own)
 {
     const unsigned kept = pass->next->memos;
-    if (kept == USUAL_MEMOS)
+    const unsigned recalled = pass->previous ? kept & pass->previous->memos : kept;
+    if (kept == USUAL_MEMOS && recalled == kept)
         reproject(pass, row, span, own, USUAL_MEMOS, USUAL_MEMOS);
-    else if (kept == NO_MEMOS)
-        reproject(pass, row, span, own, NO_MEMOS, NO_MEMOS);
+    else if (kept == SAMPLES_ONLY)
+        reproject(pass, row, span, own, SAMPLES_ONLY, SAMPLES_ONLY);
     else
-        reproject(pass, row, span, own, kept, pass->previous ? kept & pass->previous->memos : kept);
+        reproject(pass, row, span, own, kept, recalled);
 }
 
 // What the history says that the frame's sample should be.
@@ -157,10 +158,9 @@ SIMD_INLINE VFloat predict(const TexelRow *texels, int scale, int c, int x, Vec2
     const VFloat first = v_load(texels->texel[0].channel[c] + x);
     if (scale == 1)
         return first;
-    const VFloat upper = v_lerp(first, v_load(texels->texel[1].channel[c] + x), v_splat(between.x));
-    const VFloat lower = v_lerp(v_load(texels->texel[2].channel[c] + x),
-                                v_load(texels->texel[3].channel[c] + x), v_splat(between.x));
-    return v_lerp(upper, lower, v_splat(between.y));
+    return v_bilinear(
+        first, v_load(texels->texel[1].channel[c] + x), v_load(texels->texel[2].channel[c] + x),
+        v_load(texels->texel[3].channel[c] + x), (VVec2){v_splat(between.x), v_splat(between.y)});
 }
 
 static void extend_scratch_row(float *row, int width)

@@ -8,7 +8,6 @@
 
 #include "resolve/kernels/footprint.h"
 #include "resolve/kernels/history/stages.h"
-#include "resolve/kernels/surround.h"
 
 // The squared residual that is put down to aliasing is these shares of the learnt noise, of the
 // contrast nearby and of the squared colour. More of any is steadier, and ghosts more.
@@ -38,6 +37,24 @@ static const float NOISE_RATE = 0.13f;
 static const float FIRST_NOISE_SHARE = 1.4f;
 // One frame teaches at most this many times what was known, so that a flash is not taken for noise.
 static const float MOST_NOISE_GROWTH = 12;
+
+// Of the frame around a pixel, summed over R, G and B.
+typedef struct {
+    VFloat contrast;   // half the mean squared step to the four neighbours
+    VFloat brightness; // the squared colour
+} Surround;
+
+SIMD_INLINE Surround surround_at(const ColourRow *row, ptrdiff_t stride, int x)
+{
+    const VColour own = colour_load(row, x);
+    const ptrdiff_t sides[] = {-stride, -1, 1, stride};
+    VFloat squares = v_splat(0);
+    UNROLLED_FOR (i, 4) {
+        const VColour step = colour_subtract(colour_load(row, x + sides[i]), own);
+        squares += colour_dot_rgb(step, step);
+    }
+    return (Surround){squares * 0.125f, colour_dot_rgb(own, own)};
+}
 
 typedef struct {
     VFloat trust;

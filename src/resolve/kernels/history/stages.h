@@ -59,11 +59,16 @@ SIMD_INLINE VFloat low_pass_3(VFloat before, VFloat middle, VFloat after)
     return v_fma(LOW_PASS_SIDE, before + after, (1 - 2 * LOW_PASS_SIDE) * middle);
 }
 
-// For what is not read again until the next frame. The ends of a row stay in cache, to be repeated
-// into the margins.
+// The ends of a row stay in cache, to be repeated into the margins.
+SIMD_INLINE bool is_inside_row(int x, int width)
+{
+    return x > 0 && x + LANES < width;
+}
+
+// For what is seldom read again before the next frame.
 SIMD_INLINE void store_for_later(float *row, int x, int width, VFloat value)
 {
-    if (x > 0 && x + LANES < width)
+    if (is_inside_row(x, width))
         v_stream(row + x, value);
     else
         v_store(row + x, value);
@@ -71,7 +76,7 @@ SIMD_INLINE void store_for_later(float *row, int x, int width, VFloat value)
 
 SIMD_INLINE void store_colour_for_later(const ColourRow *row, int x, int width, VColour colour)
 {
-    if (x > 0 && x + LANES < width)
+    if (is_inside_row(x, width))
         FOR_EACH_CHANNEL (c)
             v_stream(row->channel[c] + x, colour.channel[c]);
     else

@@ -6,7 +6,6 @@
 //   pixel_filter.c   the same sum for wider filters and for other colour layers
 #include "resolve/kernels/fxaa.h"
 #include "resolve/kernels/offline/stages.h"
-#include "resolve/kernels/surround.h"
 
 // A tile is followed one pixel wider on each side than it is written, for the test of change.
 enum { WRITTEN_WIDTH = OFFLINE_TILE_WIDTH - 2, VARIANCE_ROWS = 6 };
@@ -18,8 +17,8 @@ typedef struct {
 
 static Tile lay_out_tile(const OfflinePass *pass, const Plane *scratch, int left, int right)
 {
-    _Static_assert(2 * sizeof(Sighting) <= 22 * sizeof(VFloat) &&
-                       2 * sizeof(Track) <= (64 - VARIANCE_ROWS) * sizeof(VFloat),
+    _Static_assert(2 * sizeof(Sighting) <= OFFLINE_ROWS_PER_FRAME * sizeof(VFloat) &&
+                       2 * sizeof(Track) <= (OFFLINE_FIXED_ROWS - VARIANCE_ROWS) * sizeof(VFloat),
                    "offline_scratch_rows() must cover two rows of tracks, and the variances");
     const size_t track_bytes =
         sizeof(Track) + (size_t)(pass->last - pass->first + 1) * sizeof(Sighting);
@@ -80,15 +79,6 @@ static void report(const OfflinePass *pass, const Tile *tile, const Track *track
         store_within(tile, &pass->output->debug[i], x, y, values[i]);
 }
 
-static VColour kept_flat(const OfflinePass *pass, VColour colour, int x, int y)
-{
-    const KeptFrame *frame = pass->frames[0];
-    const ColourRow row = colour_row(&frame->colour, y);
-    return colour_kept_flat(colour, colour_load(&row, x),
-                            surround_at(&row, frame->depth.stride, x).contrast,
-                            pass->params->flat_tolerance);
-}
-
 static void resolve_row(const OfflinePass *pass, const Tile *tile, int y)
 {
     const TrackRow *const rows[3] = {&tile->rows[(y + 2) % 3], &tile->rows[y % 3],
@@ -101,12 +91,10 @@ static void resolve_row(const OfflinePass *pass, const Tile *tile, int y)
         VColour colour = TIERED(weigh_track)(pass, rows, x);
         if (!is_pixel_box)
             colour = TIERED(filter_track)(pass, row, x, -1);
-        const VColour result = kept_flat(pass, colour, row->left + x, y);
-        store_colour_within(tile, &output->colour, row->left + x, y, result);
+        store_colour_within(tile, &output->colour, row->left + x, y, colour);
         for (int layer = 0; layer < output->layers.count; layer++)
-            store_colour_within(
-                tile, &output->layers.images[layer], row->left + x, y,
-                layer_adjusted_like(TIERED(filter_track)(pass, row, x, layer), colour, result));
+            store_colour_within(tile, &output->layers.images[layer], row->left + x, y,
+                                TIERED(filter_track)(pass, row, x, layer));
         report(pass, tile, track_at(row, x), row->left + x, y);
     }
 }

@@ -46,8 +46,7 @@ SIMD_INLINE void read_quad(Quad *quad, const Plane *plane, ptrdiff_t stride, con
 
 SIMD_INLINE VFloat mix_quad(const Quad *quad, VVec2 share)
 {
-    return v_lerp(v_lerp(quad->tap[0], quad->tap[1], share.x),
-                  v_lerp(quad->tap[2], quad->tap[3], share.x), share.y);
+    return v_bilinear(quad->tap[0], quad->tap[1], quad->tap[2], quad->tap[3], share);
 }
 
 SIMD_INLINE VFloat manhattan_length(VVec2 vector)

@@ -71,11 +71,11 @@ VColour TIERED(filter_track)(const OfflinePass *pass, const TrackRow *row, int x
             for (int i = 0; i < TAPS * TAPS; i++) {
                 const VColour sample =
                     colour_load(&origin, group.offset + (i / TAPS - 1) * stride + i % TAPS - 1);
-                taps = colour_add(taps, colour_scale(sample, across[i % TAPS] * down[i / TAPS]));
+                taps = colour_add_scaled(taps, sample, across[i % TAPS] * down[i / TAPS]);
             }
             filtered = colour_select(group.lanes, taps, filtered);
         }
-        sum = colour_add(sum, colour_scale(filtered, sightings[index].weight));
+        sum = colour_add_scaled(sum, filtered, sightings[index].weight);
         total += sightings[index].weight * (across[0] + across[1] + across[2] + across[3]) *
                  (down[0] + down[1] + down[2] + down[3]);
     }

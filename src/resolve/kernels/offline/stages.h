@@ -30,7 +30,7 @@ typedef struct {
 typedef struct {
     Path start, path;
     VFloat reactive;      // in the frame being resolved
-    VFloat smear_doubt;   // like the path's slip_doubt, for a pattern that slides behind it
+    VFloat smear_doubt;   // like a glimpse's slip_doubt, for a pattern that slides behind it
     VFloat noise;         // the variance that aliasing gives its sightings
     VFloat youth;         // from 0 to 1: how far it lacks other frames
     VFloat others;        // the sum of their weights

@@ -125,7 +125,7 @@ SIMD_INLINE Judge make_judge(const OfflinePass *pass, Track *track, VFloat ratio
     return judge;
 }
 
-// Adds the frames on one side to `sum`, and their weights to the track's.
+// Adds the frames on one side to `sum`, and their weights to `others`.
 SIMD_INLINE void weigh_side(const OfflinePass *pass, Track *track, const Judge *judge,
                             int direction, VColour *sum, VFloat *others)
 {
@@ -141,9 +141,9 @@ SIMD_INLINE void weigh_side(const OfflinePass *pass, Track *track, const Judge *
                   distance_squared(drift, judge->reference));
         const VFloat excess = v_clamp(v_fma(misfit, judge->inverse_tolerance, -HARMLESS_SHARE),
                                       v_splat(0), v_splat(HOPELESS));
-        const float distance = (float)(i * i);
-        const VFloat spread = excess + v_fma(judge->change_falloff, distance, 1.0f);
-        sighting->weight /= spread * spread * (1 + FALLOFF * distance);
+        const float frames_squared = (float)(i * i);
+        const VFloat spread = excess + v_fma(judge->change_falloff, frames_squared, 1.0f);
+        sighting->weight /= spread * spread * (1 + FALLOFF * frames_squared);
         *others += sighting->weight;
         *sum = colour_add_scaled(*sum, colour_subtract(sighting->boxed, sightings[0].boxed),
                                  sighting->weight);
@@ -170,8 +170,9 @@ SIMD_INLINE VColour own_colour(const OfflinePass *pass, const TrackRow *row, int
     FOR_EACH_LANE_GROUP (group, &footprint) {
         FOR_EACH_CHANNEL (c) {
             const Plane *plane = &pass->frames[0]->colour.channel[c];
+            const float *top = plane->origin + group.offset, *bottom = top + plane->stride;
             colour.channel[c] =
-                read_bilinear(plane->origin + group.offset, 1, plane->stride, share);
+                v_bilinear(v_load(top), v_load(top + 1), v_load(bottom), v_load(bottom + 1), share);
         }
     }
     return colour;
@@ -199,6 +200,6 @@ VColour TIERED(weigh_track)(const OfflinePass *pass, const TrackRow *const rows[
 
     const VColour widening =
         colour_subtract(own_colour(pass, rows[1], x, track->youth), sightings[0].boxed);
-    sum = colour_add(sum, colour_scale(widening, own_weight));
-    return colour_add(sightings[0].boxed, colour_scale(sum, 1.0f / (own_weight + others)));
+    sum = colour_add_scaled(sum, widening, own_weight);
+    return colour_add_scaled(sightings[0].boxed, sum, 1.0f / (own_weight + others));
 }
