@@ -4,6 +4,7 @@
 #include "capture/gl/device.h"
 #include "capture/model/model.h"
 #include "capture/scenes/scenes.h"
+#include "pipeline/paths.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -47,41 +48,24 @@ static bool plan_destination(const Run *run, const char *text, Destination *to, 
                         text, run->frame_count);
 }
 
-// The path from the root, without "." and "..", and through any link that exists already.
-static Path canonical(Path path)
+static bool check_names_differ_at(const Run *run, int number, Error *error)
 {
-    Path whole = {""};
-    if (path.text[0] != '/' && !realpath(".", whole.text))
-        return path;
-    char *rest = NULL;
-    for (char *name = strtok_r(path.text, "/", &rest); name; name = strtok_r(NULL, "/", &rest)) {
-        Path longer = whole;
-        const size_t length = strlen(longer.text);
-        snprintf(longer.text + length, PATH_CAPACITY - length, "/%s", name);
-        Path real;
-        if (realpath(longer.text, real.text))
-            whole = real;
-        else if (strcmp(name, "..") == 0)
-            whole.text[max_int(path_folder_length(whole.text) - 1, 0)] = '\0';
-        else if (strcmp(name, ".") != 0)
-            whole = longer;
-    }
-    return whole;
-}
-
-// The last frame, because different paddings agree on the longest numbers if on any.
-static bool check_names_differ(const Run *run, Error *error)
-{
-    int last = RANGE_START;
-    for (int i = 0; i < run->settings->frames.span_count; i++)
-        last = max_int(last, run->settings->frames.spans[i].last);
-    const Path frame = pattern_path(&run->frame.pattern, last);
-    const Path reference = pattern_path(&run->reference.pattern, last);
-    const Path real_frame = canonical(frame), real_reference = canonical(reference);
-    return strcmp(real_frame.text, real_reference.text) != 0 ||
+    const Path frame = pattern_path(&run->frame.pattern, number);
+    const Path reference = pattern_path(&run->reference.pattern, number);
+    return !path_replaces(frame.text, reference.text) ||
            error_misuse(error,
                         "%s would be both a frame and its reference; give --reference another name",
                         frame.text);
+}
+
+// At the ends of each span, because different paddings agree on the longest numbers if on any.
+static bool check_names_differ(const Run *run, Error *error)
+{
+    for (int i = 0; i < run->settings->frames.span_count; i++)
+        if (!check_names_differ_at(run, run->settings->frames.spans[i].first, error) ||
+            !check_names_differ_at(run, run->settings->frames.spans[i].last, error))
+            return false;
+    return true;
 }
 
 static bool plan(Run *run, Error *error)

@@ -75,11 +75,7 @@ static void scene_describe(const Option *option, FILE *out)
 {
     (void)option;
     for (const BuiltInScene *scene = built_in_scenes; scene->name; scene++)
-        fprintf(out, "%s%s",
-                scene == built_in_scenes ? ""
-                : scene[1].name          ? ", "
-                                         : " or ",
-                scene->name);
+        print_alternative(scene->name, scene == built_in_scenes, !scene[1].name, out);
 }
 
 static const OptionType option_scene = {

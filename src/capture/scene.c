@@ -16,7 +16,7 @@ static void *grown(void *items, int count, size_t item_bytes, Error *error)
 
 static void *copy_of(const void *items, size_t count, size_t item_bytes, Error *error)
 {
-    void *copy = allocate(count + 1, item_bytes, error);
+    void *copy = allocate(count, item_bytes, error);
     if (copy && count > 0)
         memcpy(copy, items, count * item_bytes);
     return copy;
@@ -85,8 +85,8 @@ void scene_free(Scene *scene)
 bool pose_create(Pose *pose, const Scene *scene, Error *error)
 {
     *pose = (Pose){
-        .objects = allocate((size_t)scene->object_count + 1, sizeof *pose->objects, error),
-        .joints = allocate((size_t)scene->joint_count + 1, sizeof *pose->joints, error),
+        .objects = allocate((size_t)scene->object_count, sizeof *pose->objects, error),
+        .joints = allocate((size_t)scene->joint_count, sizeof *pose->joints, error),
     };
     return pose->objects && pose->joints;
 }

@@ -1,6 +1,6 @@
 # What any of the project's programs needs; it knows nothing of resolving.
 add_library(taa_cli STATIC command_line.c console.c help.c option.c option_types.c options.c
-                           program.c sequence_types.c text.c)
+                           program.c sequence_types.c)
 target_link_libraries(taa_cli PUBLIC taa_io taa_sequence)
 
 # All of taa-resolve but its main(), for the benchmark and the fuzzers.

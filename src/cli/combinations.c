@@ -20,8 +20,12 @@ static bool read_axes(Combinations *all, const CommandLine *line, Error *error)
 static bool apply_line(const Combinations *all, const CommandLine *line, Settings *settings,
                        Error *error)
 {
-    *settings = settings_defaults();
+    const Settings defaults = *settings = settings_defaults();
+    // A preset is a whole resolve, whatever resolve the settings file had.
+    const Option *preset = options_find(&resolve_options, "preset", error);
     return command_line_apply(&all->loaded.line, &resolve_options, settings, error) &&
+           (!command_line_gives(line, preset) ||
+            options_undo_presets(&resolve_options, preset->presets, &defaults, settings, error)) &&
            command_line_apply(line, &resolve_options, settings, error);
 }
 
@@ -52,7 +56,7 @@ static bool apply_combination(const Combinations *all, const CommandLine *line, 
     return apply_line(all, &own, settings, error);
 }
 
-static bool is_of_input(const Option *option)
+static bool sets_input_params(const Option *option)
 {
     const size_t start = offsetof(Settings, job.input);
     return !option->presets && option->offset >= start &&
@@ -77,6 +81,13 @@ static bool check_jitter_path(const Settings *settings, Error *error)
                         settings->settings_file);
 }
 
+static bool shapes_history(const char *name)
+{
+    Error unused;
+    const Option *option = options_find(&resolve_options, name, &unused);
+    return !option || !option->spares_history;
+}
+
 static bool make_job(Combinations *all, int index, const Settings *settings, Error *error)
 {
     const Sweep *sweep = &all->sweep;
@@ -85,12 +96,13 @@ static bool make_job(Combinations *all, int index, const Settings *settings, Err
     *job = settings->job;
     for (int i = 0; i < sweep->axis_count; i++) {
         texts->labels[i] = sweep_value(sweep, index, i)->label;
-        if (is_of_input(sweep->axes[i].option))
+        if (sets_input_params(sweep->axes[i].option))
             job->input_variant =
                 job->input_variant * sweep->axes[i].count + sweep_value_index(sweep, index, i);
     }
     const Settings pathless = without_paths(settings);
     job->settings = texts->settings = options_record(&resolve_options, &pathless, error);
+    job->shapes_history = shapes_history;
     job->swept_values = texts->labels;
     job->output_params.exposure = job->resolve.exposure;
     if (job->output)
@@ -114,10 +126,9 @@ static bool check_all_act(const Combinations *all, const CommandLine *line, cons
 static bool make_jobs(Combinations *all, const CommandLine *line, Error *error)
 {
     const int option_count = line->given_count + all->sweep.axis_count;
-    const CommandLine own = {.given =
-                                 allocate((size_t)option_count + 1, sizeof(GivenOption), error),
+    const CommandLine own = {.given = allocate((size_t)option_count, sizeof(GivenOption), error),
                              .given_count = option_count};
-    bool *acts = allocate((size_t)option_count + 1, sizeof *acts, error);
+    bool *acts = allocate((size_t)option_count, sizeof *acts, error);
     bool ok = own.given && acts;
     for (int i = 0; ok && i < all->count; i++) {
         Settings settings;

@@ -2,7 +2,7 @@
 // It is compiled once for each program, with the macros that cmake/Completion.cmake gives it.
 #include OPTIONS_HEADER
 
-#include "cli/text.h"
+#include "core/text.h"
 
 #include <ctype.h>
 #include <stdlib.h>

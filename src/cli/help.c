@@ -1,6 +1,6 @@
 #include "cli/help.h"
 
-#include "cli/text.h"
+#include "core/text.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -7,6 +7,7 @@
 #include "cli/results.h"
 #include "cli/stats.h"
 #include "io/atomic_file.h"
+#include "pipeline/paths.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -65,6 +66,10 @@ static bool check_side_files(const Settings *settings, Error *error)
     if (saved && image_format_of_path(saved, &format))
         return error_misuse(error, "--save-settings %s is to be a text file; end it in .txt",
                             saved);
+    const JitterChoice *jitter = &settings->job.input.jitter;
+    if (saved && jitter->origin == JITTER_FROM_FILE && path_replaces(saved, jitter->path))
+        return error_misuse(
+            error, "--save-settings %s would replace the jitter file; give it another name", saved);
     if (saved && !atomic_file_check(saved, error))
         return false;
     if (saved && settings->sweep && !settings->batch.reference)
@@ -103,9 +108,8 @@ static bool check_tier(CpuTier tier, Error *error)
                         cpu_tier_names[tier], cpu_tier_names[cpu_best_tier()]);
 }
 
-static void on_started(void *console, int total)
+static void on_started(void *console)
 {
-    (void)total;
     console_start(console);
 }
 
@@ -152,6 +156,7 @@ static bool run_jobs(const Combinations *all, const Settings *settings, const Jo
     BatchParams batch = settings->batch;
     batch.swept_names = all->swept_names;
     batch.swept_count = all->sweep.axis_count;
+    batch.first_unnamed = sweep_first_unnamed(&all->sweep, settings->job.output);
     batch.dry_run = settings->dry_run ? stdout : NULL;
     BatchStats stats = {0};
     batch.stats = settings->stats ? &stats : NULL;

@@ -58,6 +58,7 @@ struct Option {
     const OptionScope *scope; // NULL for every run
     bool shapes_pixels;       // so it is recorded in the output
     bool describes_input;     // it says how the frames were saved, not what to do with them
+    bool spares_history;      // a saved history goes on alike, whatever this is
 
     const char *group;       // starts a section of the help, which the next options continue
     const char *placeholder; // replaces the type's
@@ -80,6 +81,7 @@ bool option_is_a_setting(const Option *option);
 // NULL if the option has no such preset.
 const Preset *option_find_preset(const Option *option, const char *name);
 
-// Plain decimal numbers with a point, and nothing around them; for types that programs define.
+// For the types that programs define: a plain decimal number with nothing around it, and one name
+// of a list such as "a, b or c".
 bool parse_int(const char *text, int least, int most, int *value);
-bool parse_float(const char *text, float least, float most, float *value);
+void print_alternative(const char *name, bool is_first, bool is_last, FILE *out);

@@ -25,7 +25,7 @@ bool parse_int(const char *text, int least, int most, int *value)
     return true;
 }
 
-bool parse_float(const char *text, float least, float most, float *value)
+static bool parse_float(const char *text, float least, float most, float *value)
 {
     char *end = NULL;
     errno = 0;
@@ -93,7 +93,7 @@ static int find_choice(const Option *option, const char *name, size_t length)
     return -1;
 }
 
-static void print_alternative(const char *name, bool is_first, bool is_last, FILE *out)
+void print_alternative(const char *name, bool is_first, bool is_last, FILE *out)
 {
     if (!is_first)
         fputs(is_last ? " or " : ", ", out);

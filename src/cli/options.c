@@ -1,6 +1,6 @@
 #include "cli/options.h"
 
-#include "cli/text.h"
+#include "core/text.h"
 
 #include <limits.h>
 #include <stdlib.h>
@@ -12,6 +12,27 @@ static const Option *find_exact(const OptionTable *table, const char *name)
         if (strcmp(table->options[i].name, name) == 0)
             return &table->options[i];
     return NULL;
+}
+
+// How many letters must be added, dropped or changed to make one word the other: Levenshtein's
+// table, a row at a time.
+static int edit_distance(const char *a, const char *b)
+{
+    enum { MAX_LENGTH = 63 };
+    const int a_length = (int)strnlen(a, MAX_LENGTH);
+    const int b_length = (int)strnlen(b, MAX_LENGTH);
+    int row[MAX_LENGTH + 1];
+    for (int j = 0; j <= MAX_LENGTH; j++)
+        row[j] = j;
+    for (int i = 1; i <= a_length; i++) {
+        int diagonal = row[0]++;
+        for (int j = 1; j <= b_length; j++) {
+            const int changed = diagonal + (a[i - 1] != b[j - 1]);
+            diagonal = row[j];
+            row[j] = min_int(changed, min_int(row[j], row[j - 1]) + 1);
+        }
+    }
+    return row[b_length];
 }
 
 // The closest option that the name abbreviates or misspells, if there is one.
@@ -147,6 +168,32 @@ bool options_apply(const OptionTable *table, const char *line, void *settings, E
         return error_fail(error, "out of memory");
     const bool ok = apply_words(table, copy, settings, error);
     free(copy);
+    return ok;
+}
+
+static bool copy_value(const Option *option, const void *from, void *to, Error *error)
+{
+    char *value = option_format(option, from, error);
+    const bool ok = value && option_parse(option, value, to, error);
+    free(value);
+    return ok;
+}
+
+bool options_undo_presets(const OptionTable *table, const Preset *presets, const void *defaults,
+                          void *settings, Error *error)
+{
+    bool ok = true;
+    for (const Preset *preset = presets; ok && preset->name; preset++) {
+        char *line = strdup(preset->options);
+        ok = line || error_fail(error, "out of memory");
+        for (char *cursor = line; ok && options_remain(cursor);) {
+            const Option *option = NULL;
+            const char *value = NULL;
+            ok = options_next(table, &cursor, &option, &value, error) &&
+                 copy_value(option, defaults, settings, error);
+        }
+        free(line);
+    }
     return ok;
 }
 

@@ -24,15 +24,20 @@ bool options_set(const OptionTable *table, const char *name, const char *value, 
 // One option's value, for free(); options_set() takes it back. Empty if it is unset.
 char *options_get(const OptionTable *table, const char *name, const void *settings, Error *error);
 
+// Whether any word is left.
+bool options_remain(const char *cursor);
 // Cuts the next long option and its value out of a line such as options_record()'s, and moves the
 // cursor on. The value borrows the line.
-bool options_remain(const char *cursor);
 bool options_next(const OptionTable *table, char **cursor, const Option **option,
                   const char **value, Error *error);
 
 // Applies blank-separated long options in order, such as a preset's or options_record()'s. None may
 // borrow its text.
 bool options_apply(const OptionTable *table, const char *line, void *settings, Error *error);
+
+// Gives every option that any of the presets names its default.
+bool options_undo_presets(const OptionTable *table, const Preset *presets, const void *defaults,
+                          void *settings, Error *error);
 
 // Every option that shapes this run's pixels, as a command line for free().
 char *options_record(const OptionTable *table, const void *settings, Error *error);

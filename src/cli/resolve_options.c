@@ -158,6 +158,7 @@ static const Preset presets[] = {
 #define SHAPES_HISTORY .shapes_pixels = true, .scope = &with_history
 #define SHAPES_OFFLINE .shapes_pixels = true, .scope = &with_offline
 #define SHAPES_TEMPORAL .shapes_pixels = true, .scope = &with_temporal
+#define SPARES_HISTORY .spares_history = true
 #define TEXT(member, stands_for)                                                                   \
     TYPED(option_text, const char *, member), .placeholder = (stands_for)
 #define FACTORS(member, limit)                                                                     \
@@ -251,7 +252,7 @@ static const Option options[] = {
     {.name = "gaps", CHOICE(job.input.gaps, NAMES("fail", "cut")), OF_INPUT,
      .help = "A missing frame fails the run, or is skipped and ends a shot."},
     {.name = "preroll", TYPED(option_preroll, int, job.preroll), .most = FRAME_NUMBER_LIMIT,
-     SHAPES_HISTORY,
+     SHAPES_HISTORY, SPARES_HISTORY,
      .help = "Frames resolved before the first one written, to build up history."},
 
     {.group = "Sampling",
@@ -322,13 +323,16 @@ static const Option options[] = {
      .help = "Added to the blend in motion. More is sharper, and rougher."},
     {.name = "hdr", CHOICE(job.resolve.hdr, NAMES("none", "luma", "tonemap")), SHAPES_HISTORY,
      .help = "Calms fireflies, at the cost of dimmer highlights."},
-    {.name = "flat-tolerance", FLOAT(job.resolve.flat_tolerance, 0, 0.1), SHAPES_HISTORY,
+
+    {.group = "Finishing",
+     .name = "flat-tolerance", FLOAT(job.resolve.flat_tolerance, 0, 0.1), SHAPES_HISTORY,
+     SPARES_HISTORY,
      .help = "Where the frame is perfectly flat, a result within this share of it is made equal. "
              "More gives smaller files, and loses faint detail."},
-    {.name = "sharpen", FLOAT(job.resolve.sharpen, 0, 1), SHAPES_TEMPORAL,
+    {.name = "sharpen", FLOAT(job.resolve.sharpen, 0, 1), SHAPES_TEMPORAL, SPARES_HISTORY,
      .help = "Sharpens the output, but not the history."},
     {.name = "sharpener", CHOICE(job.resolve.sharpener, NAMES("laplacian", "adaptive")),
-     SHAPES_TEMPORAL,
+     SHAPES_TEMPORAL, SPARES_HISTORY,
      .help = "Sharpen evenly, or less where contrast is already high."},
 
     {.group = "The offline resolve",
@@ -342,36 +346,41 @@ static const Option options[] = {
 
     {.group = "FXAA",
      .name = "fxaa", TYPED(option_toggle, bool, job.resolve.fxaa_fallback), SHAPES_TEMPORAL,
+     SPARES_HISTORY,
      .help = "Use FXAA wherever a pixel has little or no history."},
     {.name = "fxaa-threshold", FLOAT(job.resolve.fxaa.threshold, 0, 1), SHAPES_PIXELS,
+     SPARES_HISTORY,
      .help = "The least contrast treated, relative to the brightest luma nearby."},
     {.name = "fxaa-threshold-min", FLOAT(job.resolve.fxaa.threshold_min, 0, 1), SHAPES_PIXELS,
+     SPARES_HISTORY,
      .help = "The least contrast treated in dark areas."},
-    {.name = "fxaa-subpixel", FLOAT(job.resolve.fxaa.subpixel, 0, 1), SHAPES_PIXELS,
+    {.name = "fxaa-subpixel", FLOAT(job.resolve.fxaa.subpixel, 0, 1), SHAPES_PIXELS, SPARES_HISTORY,
      .help = "More calms single pixels, and blurs."},
 
     {.group = "Output",
      .name = "compression", CHOICE(job.output_params.compression, compression_names),
-     SHAPES_PIXELS, .scope = &with_exr,
+     SHAPES_PIXELS, .scope = &with_exr, SPARES_HISTORY,
      .help = "Of EXR output. pxr24, b44 and b44a lose precision."},
     {.name = "zip-level", INT(job.output_params.zip_level, ZIP_LEVEL_FASTEST, ZIP_LEVEL_SMALLEST),
      .scope = &with_deflate,
      .help = "More makes smaller files, and takes longer. It changes no pixel."},
     {.name = "pixel-type", CHOICE(job.output_params.pixel_type, pixel_type_names),
-     SHAPES_PIXELS, .scope = &with_pixel_type,
+     SHAPES_PIXELS, .scope = &with_pixel_type, SPARES_HISTORY,
      .help = "Of EXR output; same is the input's."},
     {.name = "copy-layers", SWITCH(job.copies_layers), SHAPES_PIXELS, .scope = &with_exr,
+     SPARES_HISTORY,
      .help = "Copy the input's other channels and parts to the output, untouched."},
     {.name = "resolve-layers", TEXT(SOURCE(resolve_layers), "NAMES"),
      SHAPES_PIXELS, .scope = &with_exr,
      .help = "Colour layers, with commas between, to resolve with the main colour's weights."},
-    {.name = "debug-layers", SWITCH(job.resolve.debug_layers), .scope = &with_temporal_exr,
+    {.name = "debug-layers", SWITCH(job.resolve.debug_layers),
+     SHAPES_PIXELS, .scope = &with_temporal_exr, SPARES_HISTORY,
      .help = "Add channels that show what the resolve decided at each pixel."},
     {.name = "png-depth", CHOICE(job.output_params.png_depth, png_depth_names),
-     SHAPES_PIXELS, .scope = &with_png, .placeholder = "BITS",
+     SHAPES_PIXELS, .scope = &with_png, .placeholder = "BITS", SPARES_HISTORY,
      .help = "Bits a channel of PNG output."},
     {.name = "tone-map", CHOICE(job.output_params.tone_map, tone_map_names),
-     SHAPES_PIXELS, .scope = &with_png,
+     SHAPES_PIXELS, .scope = &with_png, SPARES_HISTORY,
      .help = "Of PNG output. Without one, whatever is brighter than 1 clips."},
 
     {.group = "Scores, sweeps and settings",

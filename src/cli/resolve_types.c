@@ -127,7 +127,7 @@ static void factors_print(const Option *option, const void *field, FILE *out)
 static void factors_describe(const Option *option, FILE *out)
 {
     option_float.describe(option, out);
-    fputs(" with a decimal point, or two with a comma between, the first not 0", out);
+    fputs(", or two with a comma between, the first not 0 (for a half, write 0.5)", out);
 }
 
 const OptionType option_factors = {.placeholder = "X[,Y]",

@@ -1,6 +1,6 @@
 #include "cli/settings_file.h"
 
-#include "cli/text.h"
+#include "core/text.h"
 #include "io/atomic_file.h"
 #include "io/exr_input.h"
 #include "io/text_file.h"
@@ -47,7 +47,8 @@ static bool read_recorded_text(const char *path, char **text, Error *error)
         recorded = metadata_find(&metadata, SETTINGS_ATTRIBUTE);
     }
     if (ok && (!recorded || strcmp(recorded->type, "string") != 0))
-        ok = error_fail(error, "it records no settings; name a frame that taa-resolve wrote");
+        ok = error_fail(error,
+                        "it records no settings of a frame; name a frame that taa-resolve wrote");
     if (ok) {
         *text = strdup(recorded->value);
         ok = *text || error_fail(error, "out of memory");
@@ -240,10 +241,7 @@ bool settings_file_write(const char *path, const OptionTable *table, const void 
         return false;
     const bool printed = print_settings(table, settings, text.stream, error);
     char *content = text_close(&text, error);
-    AtomicFile file;
-    const bool ok =
-        printed && content && atomic_file_open(&file, path, error) &&
-        atomic_file_close(&file, atomic_file_append(&file, content, strlen(content), error), error);
+    const bool ok = printed && content && atomic_file_write(path, content, strlen(content), error);
     free(content);
     if (!ok)
         error_prefix(error, "%s", path);

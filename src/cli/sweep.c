@@ -1,6 +1,6 @@
 #include "cli/sweep.h"
 
-#include "cli/text.h"
+#include "core/text.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -211,4 +211,15 @@ char *sweep_fill_pattern(const Sweep *sweep, int combination, const char *patter
         at += length + 1;
     }
     return text_close(&filled, error);
+}
+
+int sweep_first_unnamed(const Sweep *sweep, const char *pattern)
+{
+    for (int i = 0; pattern && i < sweep->axis_count; i++) {
+        char field[64];
+        snprintf(field, sizeof field, "{%s}", sweep->axes[i].option->name);
+        if (!strstr(pattern, field))
+            return i;
+    }
+    return 0;
 }

@@ -35,3 +35,6 @@ const SweptValue *sweep_value(const Sweep *sweep, int combination, int axis);
 // The pattern with each {name} replaced by the combination's value, for free(). Braces are
 // ordinary text if nothing is swept.
 char *sweep_fill_pattern(const Sweep *sweep, int combination, const char *pattern, Error *error);
+
+// The first axis whose {NAME} the pattern lacks, or else 0. The pattern may be NULL.
+int sweep_first_unnamed(const Sweep *sweep, const char *pattern);

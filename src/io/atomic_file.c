@@ -126,3 +126,10 @@ bool atomic_file_close(AtomicFile *file, bool is_whole, Error *error)
     *file = (AtomicFile){.descriptor = -1};
     return is_whole;
 }
+
+bool atomic_file_write(const char *path, const void *bytes, size_t count, Error *error)
+{
+    AtomicFile file;
+    return atomic_file_open(&file, path, error) &&
+           atomic_file_close(&file, atomic_file_append(&file, bytes, count, error), error);
+}

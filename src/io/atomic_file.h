@@ -27,3 +27,6 @@ bool atomic_file_append(AtomicFile *file, const void *bytes, size_t count, Error
 // Gives the file its name if it `is_whole`. Otherwise removes it and returns false, leaving the
 // error as it is.
 bool atomic_file_close(AtomicFile *file, bool is_whole, Error *error);
+
+// Opens, fills and closes one.
+bool atomic_file_write(const char *path, const void *bytes, size_t count, Error *error);

@@ -1,5 +1,6 @@
 #include "io/file_description.h"
 
+#include "core/text.h"
 #include "io/exr_input.h"
 #include "io/output_params.h"
 
@@ -47,16 +48,12 @@ static void describe_part(FILE *stream, const ExrPart *part)
 
 static char *describe_parts(const ExrInput *input, Error *error)
 {
-    char *text = NULL;
-    size_t size = 0;
-    FILE *stream = open_memstream(&text, &size);
-    for (int part = 0; stream && part < input->part_count; part++)
-        describe_part(stream, &input->parts[part]);
-    if (stream && fclose(stream) == 0 && text)
-        return text;
-    free(text);
-    error_set(error, STATUS_FAILED, "out of memory for the description");
-    return NULL;
+    Text text;
+    if (!text_open(&text, error))
+        return NULL;
+    for (int part = 0; part < input->part_count; part++)
+        describe_part(text.stream, &input->parts[part]);
+    return text_close(&text, error);
 }
 
 char *file_describe(const char *path, Error *error)

@@ -5,7 +5,7 @@
 
 typedef enum { FORMAT_EXR, FORMAT_PNG } ImageFormat;
 
-// OpenEXR's own numbers. The last three lose precision.
+// OpenEXR's own numbers.
 typedef enum {
     COMPRESSION_NONE,
     COMPRESSION_RLE,
@@ -18,6 +18,12 @@ typedef enum {
     COMPRESSION_COUNT
 } Compression;
 extern const char *const compression_names[COMPRESSION_COUNT + 1];
+
+// Also true of the later ones that can only be read.
+static inline bool compression_is_lossy(Compression compression)
+{
+    return compression > COMPRESSION_PIZ;
+}
 
 typedef enum { PIXEL_TYPE_SAME, PIXEL_TYPE_HALF, PIXEL_TYPE_FLOAT, PIXEL_TYPE_COUNT } PixelType;
 extern const char *const pixel_type_names[PIXEL_TYPE_COUNT + 1];

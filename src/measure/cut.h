@@ -12,7 +12,7 @@ CutDetector *cut_detector_create(Pool *pool, Error *error);
 // NULL is allowed.
 void cut_detector_destroy(CutDetector *detector);
 
-// Takes each frame in order, with its depth and velocity, and keeps no pointer into it. True if
+// Takes each frame in order, with its velocity and jitter, and keeps no pointer into it. True if
 // the frame does not continue the last one; false for the first.
 bool cut_detector_next(CutDetector *detector, const Frame *frame);
 

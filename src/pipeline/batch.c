@@ -1,5 +1,6 @@
 #include "pipeline/batch.h"
 
+#include "io/atomic_file.h"
 #include "pipeline/batch_report.h"
 #include "pipeline/dry_run.h"
 #include "pipeline/overwrite.h"
@@ -40,7 +41,7 @@ static bool check_collisions(const Batch *batch, Error *error)
         ok = error_misuse(error,
                           "two combinations would both write %s; put each swept name in the "
                           "output, set apart from the rest, as in {%s}/",
-                          twice, batch->params->swept_names[0]);
+                          twice, batch->params->swept_names[batch->params->first_unnamed]);
     output_names_free(&names);
     return ok;
 }
@@ -70,7 +71,8 @@ static bool plan_batch(Batch *batch, const Job *jobs, Error *error)
         if (!planned_job_open(&batch->jobs[i], &jobs[i], i, &batch->reference, batch->listener,
                               error))
             return false;
-    if (!check_collisions(batch, error))
+    if (!check_collisions(batch, error) ||
+        (params->report && !atomic_file_check(params->report, error)))
         return false;
     planned_job_report_gap(&batch->jobs[0], batch->listener);
     for (PlannedJob *job = batch->jobs; job < batch->jobs + batch->job_count; job++) {
@@ -84,12 +86,10 @@ static bool plan_batch(Batch *batch, const Job *jobs, Error *error)
 
 static bool print_dry_run(const Batch *batch, Error *error)
 {
-    for (const PlannedJob *job = batch->jobs; job < batch->jobs + batch->job_count; job++) {
-        const PlannedOutput output = {&job->output, job->job->settings};
-        if (!dry_run_print(&job->shot, &output, job->job->output != NULL, &job->continuation,
+    for (const PlannedJob *job = batch->jobs; job < batch->jobs + batch->job_count; job++)
+        if (!dry_run_print(&job->shot, job->job->output ? &job->output : NULL, &job->continuation,
                            batch->params->dry_run, error))
             return false;
-    }
     return true;
 }
 
@@ -140,7 +140,7 @@ static bool run_queue(const Batch *batch, Report *report, Error *error)
     if (ok && stats)
         pool_start_timing(context.pool);
     if (ok && listener->started)
-        listener->started(listener->context, tally.total);
+        listener->started(listener->context);
     for (int first = 0, count = 0; ok && first < batch->queue_length; first += count) {
         ok = count_sharers(batch, first, &count, error);
         if (ok && count < batch->job_count)

@@ -24,6 +24,7 @@ typedef struct {
 
     const char *const *swept_names; // the options in which the jobs differ
     int swept_count;
+    int first_unnamed; // the first of those that the output lacks, or else 0
 } BatchParams;
 
 BatchParams batch_defaults(void);

@@ -1,7 +1,5 @@
 #include "pipeline/batch_report.h"
 
-#include "io/atomic_file.h"
-
 #include <stdlib.h>
 
 Report *batch_report_begin(const BatchParams *params, const PlannedJob *jobs, int job_count,
@@ -16,11 +14,12 @@ Report *batch_report_begin(const BatchParams *params, const PlannedJob *jobs, in
                          .swept_names = params->swept_names,
                          .swept_count = params->swept_count,
                          .result_count = job_count,
-                         .frames = frames};
+                         .frames = frames,
+                         .tier = jobs[0].job->tier};
     for (const PlanStep *step = plan->steps; step < plan->steps + plan->step_count; step++)
         if (reference_exists(reference) ? reference_scores(reference, *step) : step->written)
             frames[page.frame_count++] = step->frame;
-    Report *report = atomic_file_check(params->report, error) ? report_create(&page, error) : NULL;
+    Report *report = report_create(&page, error);
     free(frames);
     return report;
 }

@@ -5,6 +5,7 @@
 #include "io/whole_file.h"
 #include "pipeline/history_file.h"
 #include "pipeline/overwrite.h"
+#include "pipeline/paths.h"
 
 #include <string.h>
 
@@ -72,28 +73,26 @@ bool continuation_reach(Continuation *continuation, const InputParams *input, Re
     return true;
 }
 
-// Past --preroll and its value, which say only how a run starts.
-static const char *past_preroll(const char *settings)
+static bool names_layers(const char *option)
 {
-    static const char option[] = "--preroll";
-    if (strncmp(settings, option, strlen(option)) != 0)
-        return settings;
-    settings += strlen(option);
-    settings += *settings != '\0';
-    settings += strcspn(settings, " ");
-    return settings + (*settings == ' ');
+    return strcmp(option, "resolve-layers") == 0;
 }
 
-static bool settings_agree(const char *a, const char *b)
+// A history knows its layers only by their places in that list.
+static bool check_layers(const Continuation *continuation, const SavedHistory *saved, Error *error)
 {
-    if (!a || !b)
-        return true;
-    for (;; a++, b++) {
-        a = past_preroll(a);
-        b = past_preroll(b);
-        if (*a != *b || *a == '\0')
-            return *a == *b;
-    }
+    return !recorded_settings_difference(saved->settings, continuation->settings, names_layers)
+                .text[0] ||
+           error_fail(error,
+                      "%s was saved with other layers; give --resolve-layers as its attribute "
+                      "taaHistory/settings does",
+                      continuation->load_path.text);
+}
+
+static OptionName changed_setting(const Continuation *continuation, const SavedHistory *saved)
+{
+    return recorded_settings_difference(saved->settings, continuation->settings,
+                                        continuation->shapes_history);
 }
 
 // A sequence is counted from the folder's first frame, so it shifts if earlier frames are gone.
@@ -128,30 +127,46 @@ static bool check_load(Continuation *continuation, const Shot *shot, const JobLi
     const char *path = continuation->load_path.text;
     SavedHistory saved;
     const bool ok = history_file_read_header(path, &saved, error) && check_whole(path, error) &&
-                    check_jitter(path, &saved, shot, error);
-    if (ok && !settings_agree(saved.settings, continuation->settings))
-        listener_say(listener, JOB_WARNING,
-                     "%s was saved with other settings, so the frames may differ from a whole "
-                     "run's; its attribute taaHistory/settings names them",
-                     path);
+                    check_jitter(path, &saved, shot, error) &&
+                    check_layers(continuation, &saved, error);
+    const OptionName changed = changed_setting(continuation, &saved);
+    if (ok && changed.text[0])
+        listener_say(
+            listener, JOB_WARNING,
+            "%s was saved with other settings, such as --%s, so the frames may differ from a whole "
+            "run's; its attribute taaHistory/settings names them",
+            path, changed.text);
     saved_history_free(&saved);
     if (shot->plan.steps[0].starts_shot)
         continuation->load_path = (Path){0};
     return ok;
 }
 
-static bool check_not_output(const Path *path, const Pattern *output, Error *error)
+static bool replaces_frame(const Path *path, const Pattern *output, int frame)
 {
+    return path_replaces(path->text, pattern_path(output, frame).text);
+}
+
+// Frames outside the plan count too: other chunks write them.
+static bool check_not_output(const Path *path, const Pattern *output, const Plan *plan,
+                             Error *error)
+{
+    if (!output)
+        return true;
+    Pattern guessed;
     int frame;
-    const bool collides =
-        output && (pattern_is_numbered(output) ? pattern_match(output, path->text, &frame)
-                                               : strcmp(output->literal.text, path->text) == 0);
+    bool collides =
+        (pattern_is_numbered(output) && pattern_match(output, path->text, &frame)) ||
+        (pattern_guess(path->text, &guessed, &frame) && replaces_frame(path, output, frame));
+    for (int i = 0; i < plan->step_count && !collides; i++)
+        collides = replaces_frame(path, output, plan->steps[i].frame);
     return !collides ||
            error_misuse(error, "the history %s has the name of an output frame; give it another",
                         path->text);
 }
 
-static bool check_save(Continuation *continuation, const Shot *shot, Error *error)
+static bool check_save(Continuation *continuation, const Shot *shot, const Sequence *reference,
+                       Error *error)
 {
     Pattern pattern;
     if (!parse_name("--save-history", continuation->save, &pattern, error))
@@ -163,17 +178,21 @@ static bool check_save(Continuation *continuation, const Shot *shot, Error *erro
     for (const Sequence *files = shot->files; files < shot->files + FILES_COUNT; files++)
         if (files->count > 0 && !overwrite_check(files, &pattern, &plan, error))
             return false;
+    if (reference->count > 0 && !overwrite_check(reference, &pattern, &plan, error))
+        return false;
     // Now, rather than after the whole run.
     return atomic_file_check(continuation->save_path.text, error);
 }
 
-bool continuation_check(Continuation *continuation, const Shot *shot, const Pattern *output,
-                        const JobListener *listener, Error *error)
+bool continuation_check(Continuation *continuation, const Shot *shot, const Sequence *reference,
+                        const Pattern *output, const JobListener *listener, Error *error)
 {
-    return (!continuation->load || (check_not_output(&continuation->load_path, output, error) &&
-                                    check_load(continuation, shot, listener, error))) &&
-           (!continuation->save || (check_save(continuation, shot, error) &&
-                                    check_not_output(&continuation->save_path, output, error)));
+    return (!continuation->load ||
+            (check_not_output(&continuation->load_path, output, &shot->plan, error) &&
+             check_load(continuation, shot, listener, error))) &&
+           (!continuation->save ||
+            (check_save(continuation, shot, reference, error) &&
+             check_not_output(&continuation->save_path, output, &shot->plan, error)));
 }
 
 bool continuation_is_saved(const Continuation *continuation)
@@ -181,10 +200,9 @@ bool continuation_is_saved(const Continuation *continuation)
     const char *path = continuation->save_path.text;
     SavedHistory saved = {0};
     Error unused;
-    const bool is_saved = check_whole(path, &unused) &&
-                          history_file_read_header(path, &saved, &unused) &&
-                          saved.number == continuation->saved_frame &&
-                          settings_agree(saved.settings, continuation->settings);
+    const bool is_saved =
+        check_whole(path, &unused) && history_file_read_header(path, &saved, &unused) &&
+        saved.number == continuation->saved_frame && !changed_setting(continuation, &saved).text[0];
     saved_history_free(&saved);
     return is_saved;
 }

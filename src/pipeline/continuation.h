@@ -4,13 +4,15 @@
 #pragma once
 
 #include "pipeline/frame_stream.h"
+#include "pipeline/recorded_settings.h"
 #include "resolve/resolver.h"
 
-// The caller sets the first four, which are borrowed, and zeroes the rest. Nothing needs freeing.
+// The caller sets the first five, which are borrowed, and zeroes the rest. Nothing needs freeing.
 typedef struct {
     const char *load, *save; // files, or patterns (pattern.h); NULL for none
     const ResolveParams *params;
-    const char *settings; // as in the outputs' headers; may be NULL
+    const char *settings;         // as in the outputs' headers; may be NULL
+    OptionFilter *shapes_history; // among those
 
     Path load_path, save_path; // empty where there is nothing to do
     int loaded_frame, saved_frame;
@@ -21,9 +23,9 @@ bool continuation_reach(Continuation *continuation, const InputParams *input, Re
                         Error *error);
 
 // After shot_open(), before resume_skip_existing(): all that can be checked without pixels.
-// `output` is NULL if no frames are written.
-bool continuation_check(Continuation *continuation, const Shot *shot, const Pattern *output,
-                        const JobListener *listener, Error *error);
+// `output` is NULL if no frames are written, and `reference` may be empty.
+bool continuation_check(Continuation *continuation, const Shot *shot, const Sequence *reference,
+                        const Pattern *output, const JobListener *listener, Error *error);
 
 // Whether the file to save is already there: whole, of the same frame and with the same settings.
 bool continuation_is_saved(const Continuation *continuation);

@@ -54,7 +54,7 @@ FrameStream *frame_stream_create(Pool *pool, CpuTier tier, const Shot *shot,
     *stream = (FrameStream){.pool = pool, .shot = shot, .params = *params, .listener = listener};
     const ReadParams read = {.scope = read_scope(shot, params),
                              .source = &shot->params.source,
-                             .extras = params->extras};
+                             .extras = params->extras | params->extras_to_list};
     stream->reads = read_ahead_create(pool, tier, shot, &read, params->depth, error);
     bool ok = stream->reads != NULL;
     if (ok && params->needs_geometry && shot->params.detect_cuts) {

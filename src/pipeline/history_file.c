@@ -227,7 +227,7 @@ static bool check_part(const ExrInput *input, int index, const SavedHistory *sav
         (index == PART_TEXELS && part->channel_count != (1 + saved->layer_count) * CHANNEL_COUNT))
         return error_fail(error, "its part '%s' is missing or of the wrong shape" HISTORY_DAMAGED,
                           PART_NAMES[index]);
-    if (part->compression > COMPRESSION_PIZ)
+    if (compression_is_lossy((Compression)part->compression))
         return error_fail(error, "it was given a lossy compression" HISTORY_DAMAGED);
     return exr_part_check(part, error);
 }

@@ -26,7 +26,7 @@ bool history_file_write(const char *path, const SavedHistory *saved, Pool *pool,
 
 // Everything but the planes and the motion grid. Free `saved` even after a failure.
 bool history_file_read_header(const char *path, SavedHistory *saved, Error *error);
-// Everything. It refuses any value that no resolve could have left. Likewise.
+// Everything. It refuses any value that no resolve could have left. Free `saved` likewise.
 bool history_file_read(const char *path, SavedHistory *saved, Pool *pool, CpuTier tier,
                        Error *error);
 

@@ -2,6 +2,7 @@
 
 #include "pipeline/range.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -69,7 +70,7 @@ static bool get_int(const Metadata *metadata, const char *name, int least, int m
 static bool get_jitter(const Metadata *metadata, Vec2 *jitter_px, Error *error)
 {
     return get(metadata, JITTER, "v2f", jitter_px, sizeof *jitter_px, error) &&
-           ((fabsf(jitter_px->x) <= COLOUR_LIMIT && fabsf(jitter_px->y) <= COLOUR_LIMIT) ||
+           ((fabsf(jitter_px->x) <= FLT_MAX && fabsf(jitter_px->y) <= FLT_MAX) ||
             fail_attribute(JITTER, error));
 }
 

@@ -67,7 +67,8 @@ bool inspection_fit(Inspection *inspection, const Job *job, const JobListener *l
     if (!pool)
         return false;
     const StreamParams params = {.needs_geometry = true,
-                                 .extras = EXTRA_NORMAL | EXTRA_ID | EXTRA_REACTIVE | EXTRA_FORWARD,
+                                 .extras_to_list =
+                                     EXTRA_NORMAL | EXTRA_ID | EXTRA_REACTIVE | EXTRA_FORWARD,
                                  .depth = job_buffer_count(job)};
     FrameStream *stream =
         frame_stream_create(pool, job->tier, &inspection->shot, &params, listener, error);

@@ -16,7 +16,6 @@ Job job_defaults(void)
         .output_params = output_defaults,
         .tier = cpu_best_tier(),
         .threads = cpu_core_count(),
-        .version = TAA_VERSION,
     };
 }
 

@@ -4,6 +4,7 @@
 #include "core/cpu.h"
 #include "io/output_params.h"
 #include "pipeline/listener.h"
+#include "pipeline/recorded_settings.h"
 #include "resolve/params.h"
 
 #define SETTINGS_ATTRIBUTE "taaResolve/settings"
@@ -15,12 +16,12 @@ typedef struct {
     const char *output; // a pattern (pattern.h); NULL writes no frames
     int preroll;        // or PREROLL_ALL; more is slower, and nearer to a whole run
     ResolveParams resolve;
-    OutputParams output_params; // its format is ignored: the output's extension decides
-    bool copies_layers;         // the colour file's other channels go to the output untouched
-    CpuTier tier;               // the CPU must support it
-    int threads;                // at least 1
-    const char *settings;       // for SETTINGS_ATTRIBUTE; NULL leaves it out
-    const char *version;        // for VERSION_ATTRIBUTE; likewise
+    OutputParams output_params;   // its format is ignored: the output's extension decides
+    bool copies_layers;           // the colour file's other channels go to the output untouched
+    CpuTier tier;                 // the CPU must support it
+    int threads;                  // at least 1
+    const char *settings;         // for SETTINGS_ATTRIBUTE; NULL leaves it out
+    OptionFilter *shapes_history; // which of those settings do; needed if there are any
 
     bool skips_existing;                     // see resume.h
     const char *load_history, *save_history; // see continuation.h; only for a job that runs alone

@@ -103,7 +103,7 @@ static const Image *resolve_and_write(Lane *lane, const Frame *frame, int step, 
     if (!output || !push(lane, frame, &output->picture, error) ||
         !metadata_copy(&output->metadata, &pending->metadata, error) ||
         !stamp(&output->metadata, SETTINGS_ATTRIBUTE, job->settings, error) ||
-        !stamp(&output->metadata, VERSION_ATTRIBUTE, job->version, error))
+        !stamp(&output->metadata, VERSION_ATTRIBUTE, TAA_VERSION, error))
         return NULL;
     output->copy_from = job->copies_layers ? pending->path : (Path){0};
     write_behind_submit(lane->writes, lane->planned->shot.plan.steps[step].frame);
@@ -133,7 +133,7 @@ static const Image *as_compressed(Lane *lane, const Image *picture, int frame, E
 {
     const PlannedJob *planned = lane->planned;
     if (!lane->writes || planned->output_params.format != FORMAT_EXR ||
-        planned->output_params.compression < COMPRESSION_PXR24)
+        !compression_is_lossy(planned->output_params.compression))
         return picture;
     const Path path = pattern_path(&planned->output, frame);
     return lane_flush(lane, error)

@@ -14,7 +14,7 @@ typedef enum { JOB_NOTE, JOB_WARNING } JobMessageKind;
 
 // Called only on the thread that runs the job. Any may be NULL. Arguments last only for the call.
 typedef struct {
-    void (*started)(void *context, int total); // the checks have passed
+    void (*started)(void *context); // the checks have passed
     void (*frame_done)(void *context, const JobProgress *progress);
     void (*message)(void *context, JobMessageKind kind, const char *text); // like an Error's
     // The pictures fit other parameters than those in use, which stay in use. Both are complete.

@@ -1,11 +1,10 @@
 #include "pipeline/overwrite.h"
 
-#include <limits.h>
-#include <stdio.h>
+#include "pipeline/paths.h"
+
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
 // What all the names of one file have in common.
 typedef struct {
@@ -20,31 +19,6 @@ static int compare_identities(const void *a, const void *b)
     if (left->device != right->device)
         return left->device < right->device ? -1 : 1;
     return (left->inode > right->inode) - (left->inode < right->inode);
-}
-
-// Where a path will lead once its missing folders are made: "new/../in.exr" is then "in.exr".
-static Path without_detours(const char *path)
-{
-    Path direct = {0};
-    size_t length = 0;
-    int missing_depth = 0; // how many of the folders at the end of `direct` are yet to be made
-    while (*path) {
-        size_t size = strcspn(path, "/");
-        size += path[size] == '/';
-        if (missing_depth > 0 && strncmp(path, "../", 3) == 0) {
-            direct.text[length - 1] = '\0';
-            length = (size_t)path_folder_length(direct.text);
-            direct.text[length] = '\0';
-            missing_depth--;
-        } else if (missing_depth == 0 || (path[0] != '/' && strncmp(path, "./", 2) != 0)) {
-            memcpy(direct.text + length, path, size);
-            length += size;
-            direct.text[length] = '\0';
-            missing_depth += access(direct.text, F_OK) != 0;
-        }
-        path += size;
-    }
-    return direct;
 }
 
 static bool identify(const Path *path, int frame, FileIdentity *identity)
@@ -71,7 +45,7 @@ static size_t identify_inputs(const Sequence *input, FileIdentity *identities)
 static bool check_output(const Path *path, const Pattern *input, const FileIdentity *inputs,
                          size_t input_count, Error *error)
 {
-    const Path direct = without_detours(path->text);
+    const Path direct = path_without_detours(path->text);
     FileIdentity existing;
     if (!identify(&direct, 0, &existing))
         return true;
@@ -108,24 +82,6 @@ bool overwrite_check(const Sequence *input, const Pattern *output, const Plan *p
     return safe;
 }
 
-// One spelling for all the ways to name a file that need not exist yet, for free().
-static char *canonical_name(const Path *path)
-{
-    const Path direct = without_detours(path->text);
-    Path folder = direct;
-    char real[PATH_MAX] = "", name[PATH_MAX + PATH_CAPACITY + 1];
-    int length = 0;
-    do {
-        length = path_folder_length(folder.text);
-        folder.text[length] = '\0';
-        if (realpath(length > 0 ? folder.text : ".", real))
-            break;
-        folder.text[max_int(length - 1, 0)] = '\0';
-    } while (length > 0);
-    snprintf(name, sizeof name, "%s/%s", real, direct.text + length);
-    return strdup(name);
-}
-
 bool output_names_add(OutputNames *names, const Pattern *output, const Plan *plan, Error *error)
 {
     char **grown = realloc(names->names, (names->count + (size_t)plan->step_count) * sizeof *grown);
@@ -136,7 +92,7 @@ bool output_names_add(OutputNames *names, const Pattern *output, const Plan *pla
         if (!plan->steps[i].written)
             continue;
         const Path path = pattern_path(output, plan->steps[i].frame);
-        grown[names->count] = canonical_name(&path);
+        grown[names->count] = strdup(path_canonical(path.text).text);
         if (!grown[names->count++])
             return error_fail(error, "out of memory");
     }

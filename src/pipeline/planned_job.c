@@ -32,7 +32,8 @@ bool planned_job_open(PlannedJob *planned, const Job *job, int index, const Refe
         .continuation = {.load = job->load_history,
                          .save = job->save_history,
                          .params = &job->resolve,
-                         .settings = job->settings},
+                         .settings = job->settings,
+                         .shapes_history = job->shapes_history},
     };
     Shot *shot = &planned->shot;
     if (!parse_output(planned, error) || !resolve_params_check(&job->resolve, error) ||
@@ -44,8 +45,8 @@ bool planned_job_open(PlannedJob *planned, const Job *job, int index, const Refe
             return false;
     if (!spares(planned, &reference->files, error) ||
         !reference_check(reference, &shot->plan, error) ||
-        !continuation_check(&planned->continuation, shot, job->output ? &planned->output : NULL,
-                            listener, error))
+        !continuation_check(&planned->continuation, shot, &reference->files,
+                            job->output ? &planned->output : NULL, listener, error))
         return false;
     if (!reference_exists(reference))
         return true;
@@ -84,7 +85,7 @@ bool planned_job_skip_existing(PlannedJob *planned, const JobListener *listener,
     const PlannedOutput output = {&planned->output, job->settings};
     return !job->skips_existing ||
            resume_skip_existing(&planned->shot, planned->reach, job->resolve.mode == MODE_HISTORY,
-                                &output, 1, &planned->continuation, listener, error);
+                                &output, &planned->continuation, listener, error);
 }
 
 bool planned_jobs_read_alike(const PlannedJob *a, const PlannedJob *b)

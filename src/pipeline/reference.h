@@ -29,13 +29,13 @@ bool reference_check(const Reference *reference, const Plan *plan, Error *error)
 // Holds the frame last asked for, so that jobs that come to it together share one read.
 typedef struct ReferenceReader ReferenceReader;
 
-// It borrows all three. It shows the report, which may be NULL, what it reads.
+// It borrows the reference, the pool and the report, which may be NULL and gets each picture read.
 ReferenceReader *reference_reader_create(const Reference *reference, Report *report, Pool *pool,
                                          CpuTier tier, Error *error);
 // NULL is allowed.
 void reference_reader_destroy(ReferenceReader *reader);
 
-// Valid until the next call. Fails unless the frame has a display window of this size.
+// Valid until the next call. Fails unless the frame has this display window.
 const ScoreReference *reference_reader_get(ReferenceReader *reader, int frame, Window display,
                                            Error *error);
 

@@ -10,8 +10,7 @@
 typedef enum { FILE_FINISHED, FILE_MISSING, FILE_BROKEN, FILE_FOREIGN, FILE_STATE_COUNT } FileState;
 
 typedef struct {
-    const PlannedOutput *outputs;
-    int output_count;
+    const PlannedOutput *output;
     const JobListener *listener;
     bool is_said[FILE_STATE_COUNT];
 } Survey;
@@ -41,20 +40,15 @@ static FileState state_of(const char *path, const char *settings)
 
 static bool is_finished(Survey *survey, int frame)
 {
-    for (int i = 0; i < survey->output_count; i++) {
-        const Path path = pattern_path(survey->outputs[i].pattern, frame);
-        const FileState state = state_of(path.text, survey->outputs[i].settings);
-        if (state == FILE_FINISHED)
-            continue;
-        if (state != FILE_MISSING && !survey->is_said[state])
-            listener_say(survey->listener, JOB_NOTE, "%s %s, so it and any like it are not skipped",
-                         path.text,
-                         state == FILE_BROKEN ? "is not whole"
-                                              : "was made with other settings or another version");
-        survey->is_said[state] = true;
-        return false;
-    }
-    return survey->output_count > 0;
+    const Path path = pattern_path(survey->output->pattern, frame);
+    const FileState state = state_of(path.text, survey->output->settings);
+    if ((state == FILE_BROKEN || state == FILE_FOREIGN) && !survey->is_said[state])
+        listener_say(survey->listener, JOB_NOTE, "%s %s, so it and any like it are not skipped",
+                     path.text,
+                     state == FILE_BROKEN ? "is not whole"
+                                          : "was made with other settings or another version");
+    survey->is_said[state] = true;
+    return state == FILE_FINISHED;
 }
 
 // Returns how many.
@@ -69,17 +63,16 @@ static int skip_finished(Plan *plan, Survey *survey)
     return wanted_count - plan->written_count;
 }
 
-bool resume_skip_existing(Shot *shot, Reach reach, bool keeps_history, const PlannedOutput *outputs,
-                          int output_count, Continuation *continuation, const JobListener *listener,
-                          Error *error)
+bool resume_skip_existing(Shot *shot, Reach reach, bool keeps_history, const PlannedOutput *output,
+                          Continuation *continuation, const JobListener *listener, Error *error)
 {
     Plan *plan = &shot->plan;
-    Survey survey = {.outputs = outputs, .output_count = output_count, .listener = listener};
+    Survey survey = {.output = output, .listener = listener};
     const int skipped_count = skip_finished(plan, &survey);
     if (skipped_count > 0)
         listener_say(listener, JOB_NOTE, "skipping %d of %d frames, which are already written",
                      skipped_count, skipped_count + plan->written_count);
-    if (continuation && continuation->save_path.text[0] && continuation_is_saved(continuation))
+    if (continuation->save_path.text[0] && continuation_is_saved(continuation))
         continuation->save_path = (Path){0};
 
     // A sidecar's cuts are not in the plan, and spare as much work as any other.
@@ -88,9 +81,9 @@ bool resume_skip_existing(Shot *shot, Reach reach, bool keeps_history, const Pla
     // History runs from wherever the unbroken run began it, however long the pre-roll was.
     if (keeps_history)
         reach.before = PREROLL_ALL;
-    if (!plan_prune(plan, reach, continuation && continuation->save_path.text[0], error))
+    if (!plan_prune(plan, reach, continuation->save_path.text[0], error))
         return false;
-    if (continuation && (plan->step_count == 0 || plan->steps[0].starts_shot))
+    if ((plan->step_count == 0 || plan->steps[0].starts_shot))
         continuation->load_path = (Path){0};
     return true;
 }

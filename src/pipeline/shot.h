@@ -1,5 +1,5 @@
 // A shot as found on disk, and the plan for going through it: all that can be known and checked
-// without reading a frame. It never changes once it is open, so any thread may read it.
+// without reading a frame. It does not change once the stages start, so any thread may read it.
 #pragma once
 
 #include "io/jitter_file.h"
@@ -19,7 +19,7 @@ typedef struct {
 bool shot_open(Shot *shot, const InputParams *params, Reach reach, Error *error);
 void shot_free(Shot *shot);
 
-// The plan holds only such frames.
+// Whether the frame has all its files and its jitter line, as every planned frame does.
 bool shot_has_frame(const Shot *shot, int frame);
 
 // How many frames this one comes after the folder's first.

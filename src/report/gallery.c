@@ -59,7 +59,7 @@ static int kept_index_of(const Gallery *gallery, int frame, int count)
 static bool encode(Gallery *gallery, const Image *picture, Png *png, Error *error)
 {
     if (!gallery->encoder)
-        gallery->encoder = png_encoder_create(cpu_best_tier(), error);
+        gallery->encoder = png_encoder_create(gallery->tier, error);
     if (!gallery->encoder)
         return false;
     // Without alpha, premultiplied colour is the picture over black, which is what is scored.

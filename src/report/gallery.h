@@ -13,6 +13,7 @@ typedef struct {
     const int *frames; // the caller's: all frames of the shot
     int frame_count, source_count;
     size_t budget_bytes;
+    CpuTier tier;
 
     // The first picture of a frame near the middle of the shot decides these.
     int first_kept, kept_count; // a run of `frames`
@@ -21,7 +22,7 @@ typedef struct {
     PngEncoder *encoder;
 } Gallery;
 
-// The caller has set the first four fields and zeroed the rest.
+// The caller has set the first five fields and zeroed the rest.
 bool gallery_add(Gallery *gallery, int source, int frame, const Image *picture, Error *error);
 void gallery_free(Gallery *gallery);
 

@@ -1,5 +1,6 @@
 #include "report/report.h"
 
+#include "core/text.h"
 #include "report/gallery.h"
 #include "report/page_text.h"
 
@@ -11,35 +12,14 @@ extern const char page_html[], style_css[], data_js[], table_js[], charts_js[], 
     main_js[];
 
 // Text that is printed into memory. Zeroed is empty; it stays in place while it is open.
-typedef struct {
-    FILE *stream;
-    char *text;
-    size_t length;
-} Piece;
-
 // What the page needs to know is spelled as JSON when it arrives, so nothing else is copied.
 struct Report {
-    Piece run, *results;
+    char *run, **results;
     int result_count, swept_count;
     int *frames;
     bool has_reference;
     Gallery gallery; // the results, then the input, then any reference
 };
-
-static bool piece_open(Piece *piece, Error *error)
-{
-    free(piece->text);
-    *piece = (Piece){0};
-    piece->stream = open_memstream(&piece->text, &piece->length);
-    return piece->stream || error_fail(error, "out of memory for the report");
-}
-
-static bool piece_close(Piece *piece, Error *error)
-{
-    const bool printed = !ferror(piece->stream), closed = fclose(piece->stream) == 0;
-    piece->stream = NULL;
-    return (printed && closed && piece->text) || error_fail(error, "out of memory for the report");
-}
 
 static void put_text_field(FILE *stream, const char *name, const char *text)
 {
@@ -56,20 +36,21 @@ static void put_integers(FILE *stream, const int *values, int count)
     fputc(']', stream);
 }
 
-static bool describe_run(Piece *run, const ReportParams *params, Error *error)
+static char *describe_run(const ReportParams *params, Error *error)
 {
-    if (!piece_open(run, error))
-        return false;
-    fputc('{', run->stream);
-    put_text_field(run->stream, "version", TAA_VERSION);
-    put_text_field(run->stream, "input", params->input);
-    put_text_field(run->stream, "reference", params->reference);
-    fputs("\"swept\":", run->stream);
-    put_strings(run->stream, params->swept_names, params->swept_count);
-    fputs(",\"frames\":", run->stream);
-    put_integers(run->stream, params->frames, params->frame_count);
-    fputc('}', run->stream);
-    return piece_close(run, error);
+    Text run;
+    if (!text_open(&run, error))
+        return NULL;
+    fputc('{', run.stream);
+    put_text_field(run.stream, "version", TAA_VERSION);
+    put_text_field(run.stream, "input", params->input);
+    put_text_field(run.stream, "reference", params->reference);
+    fputs("\"swept\":", run.stream);
+    put_strings(run.stream, params->swept_names, params->swept_count);
+    fputs(",\"frames\":", run.stream);
+    put_integers(run.stream, params->frames, params->frame_count);
+    fputc('}', run.stream);
+    return text_close(&run, error);
 }
 
 Report *report_create(const ReportParams *params, Error *error)
@@ -79,7 +60,8 @@ Report *report_create(const ReportParams *params, Error *error)
         return NULL;
     report->results = allocate(params->result_count, sizeof *report->results, error);
     report->frames = allocate(params->frame_count, sizeof *report->frames, error);
-    if (!report->results || !report->frames || !describe_run(&report->run, params, error)) {
+    report->run = describe_run(params, error);
+    if (!report->results || !report->frames || !report->run) {
         report_destroy(report);
         return NULL;
     }
@@ -91,7 +73,8 @@ Report *report_create(const ReportParams *params, Error *error)
         .frames = report->frames,
         .frame_count = params->frame_count,
         .source_count = params->result_count + 1 + report->has_reference,
-        .budget_bytes = params->budget_bytes ? params->budget_bytes : REPORT_BUDGET_BYTES,
+        .budget_bytes = REPORT_BUDGET_BYTES,
+        .tier = params->tier,
     };
     return report;
 }
@@ -101,9 +84,9 @@ void report_destroy(Report *report)
     if (!report)
         return;
     for (int i = 0; report->results && i < report->result_count; i++)
-        free(report->results[i].text);
+        free(report->results[i]);
     gallery_free(&report->gallery);
-    free(report->run.text);
+    free(report->run);
     free(report->results);
     free(report->frames);
     free(report);
@@ -144,18 +127,19 @@ static void put_scorer(FILE *stream, const Scorer *scorer)
 
 bool report_set_result(Report *report, int index, const ReportResult *result, Error *error)
 {
-    Piece *piece = &report->results[index];
-    if (!piece_open(piece, error))
+    Text json;
+    if (!text_open(&json, error))
         return false;
-    fprintf(piece->stream, "{\"source\":%d,", index);
-    put_text_field(piece->stream, "settings", result->settings);
-    put_text_field(piece->stream, "output", result->output);
-    fputs("\"values\":", piece->stream);
-    put_strings(piece->stream, result->swept_values, report->swept_count);
+    fprintf(json.stream, "{\"source\":%d,", index);
+    put_text_field(json.stream, "settings", result->settings);
+    put_text_field(json.stream, "output", result->output);
+    fputs("\"values\":", json.stream);
+    put_strings(json.stream, result->swept_values, report->swept_count);
     if (result->scorer)
-        put_scorer(piece->stream, result->scorer);
-    fputc('}', piece->stream);
-    return piece_close(piece, error);
+        put_scorer(json.stream, result->scorer);
+    fputc('}', json.stream);
+    report->results[index] = text_close(&json, error);
+    return report->results[index] != NULL;
 }
 
 static void put_window(FILE *stream, const char *name, Window window)
@@ -168,11 +152,11 @@ static void put_data(FILE *stream, const Report *report)
 {
     const Gallery *gallery = &report->gallery;
     fprintf(stream, "<script type=\"application/json\" id=\"data\">{\"run\":%s,\"results\":[",
-            report->run.text);
+            report->run);
     const char *separator = "";
     for (int i = 0; i < report->result_count; i++) {
-        if (report->results[i].text) {
-            fprintf(stream, "%s%s", separator, report->results[i].text);
+        if (report->results[i]) {
+            fprintf(stream, "%s%s", separator, report->results[i]);
             separator = ",\n";
         }
     }
@@ -211,23 +195,15 @@ static void put_page(FILE *stream, const Report *report)
             charts_js, viewer_js, main_js, body_end);
 }
 
-static bool write_whole(const Piece *page, const char *path, Error *error)
-{
-    AtomicFile file;
-    return atomic_file_open(&file, path, error) &&
-           atomic_file_close(&file, atomic_file_append(&file, page->text, page->length, error),
-                             error);
-}
-
 bool report_write(const Report *report, const char *path, Error *error)
 {
-    Piece page = {0};
-    bool ok = piece_open(&page, error);
-    if (ok) {
-        put_page(page.stream, report);
-        ok = piece_close(&page, error) && write_whole(&page, path, error);
-    }
-    free(page.text);
+    Text page;
+    if (!text_open(&page, error))
+        return false;
+    put_page(page.stream, report);
+    char *html = text_close(&page, error);
+    const bool ok = html && atomic_file_write(path, html, page.length, error);
+    free(html);
     if (!ok)
         error_prefix(error, "%s", path);
     return ok;

@@ -21,7 +21,7 @@ typedef struct {
     const int *frames; // those that get a result, in order
     int frame_count;   // at least 1
 
-    size_t budget_bytes; // 0 for REPORT_BUDGET_BYTES
+    CpuTier tier; // the CPU must support it
 } ReportParams;
 
 typedef struct {

@@ -4,6 +4,7 @@
 #include "core/frame.h"
 #include "resolve/params.h"
 
-// An estimate from above, for a resolver and one output, with frames of this size that have every
-// extra and this many further colour layers. It leaves out each thread's scratch rows (kernels.h).
+// An estimate on the high side, for a resolver and one output, with frames of this size that have
+// every extra and this many further colour layers. It leaves out each thread's scratch rows
+// (kernels.h).
 size_t resolve_memory_bytes(const ResolveParams *params, Window window, int layer_count);

@@ -190,6 +190,7 @@ def test_a_png_shows_the_frame_and_progress_names_the_renderer(tmp_path):
     (("--model", "missing.obj"), 1, "missing.obj"),
     (("--reference", "in.%d.exr"), 2, "another name"),
     (("--reference", "./sub/../in.%01d.exr"), 2, "another name"),
+    (("--frames=-10--9", "--reference", "in.%03d.exr"), 2, "another name"),
     (("--reference", "ref.exr"), 2, "no frame number"),
     (("--reference", "ref.%d.tif"), 2, ".exr or .png"),
     (("-o", "/dev/null/in.%d.exr", "--size", "8x8"), 1, "/dev/null/in.1.exr"),

@@ -68,7 +68,7 @@ def test_help_states_the_defaults_that_a_run_uses(shot, tmp_path):
     (["--jitter-offset", "1"], "--jitter halton:N"),
     (["--jitter-wrap"], "--jitter halton:N"),
     (["--jitter", "halton:0"], "--jitter cannot be"),
-    (["--velocity-scale", "0,5"], "with a decimal point"),
+    (["--velocity-scale", "0,5"], "for a half, write 0.5"),
     (["--velocity-scale", "1,2,3"], "--velocity-scale cannot be"),
     (["--source", "maya"], "unreal or nuke"),
     (["--depth-near", "1"], "--depth-encoding device or reversed"),

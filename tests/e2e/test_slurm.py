@@ -14,7 +14,8 @@ from harness import BUILD_DIR, PROGRAM, ROOT, Scene, read_frame, read_shot, run,
 from numpy.testing import assert_array_equal
 
 SCRIPT = ROOT / "src/scripts/taa-slurm-submit"
-MANUAL = (ROOT / "man/taa-slurm-submit.1").read_text().replace("\\-", "-").replace("\\(aq", "'")
+MANUAL = ((ROOT / "man/taa-slurm-submit.1").read_text()
+          .replace("\\-", "-").replace("\\(aq", "'").replace("\\e", "\\"))
 PATH = f"{BUILD_DIR}:{os.environ['PATH']}:/usr/sbin"
 AWKWARD = """a b 'c' "d" $HOME `e`;#f 5%j"""
 
@@ -178,7 +179,7 @@ def test_a_failure_of_slurm_or_of_a_task_is_a_failure(slurm, tmp_path):
 def test_the_recipe_for_gnu_parallel_equals_a_single_run(tmp_path):
     write_shot(tmp_path / "in.%04d.exr", Scene(24, 16).frames(100), first=1001)
     run("in.%04d.exr", "-o", "single.%04d.exr", "--mode", "offline", cwd=tmp_path)
-    run("-c", re.search(r"^.*\| parallel .*", MANUAL, re.M)[0], program="/bin/sh", cwd=tmp_path,
+    run("-c", re.search(r"^.*\| parallel .*\n.*", MANUAL, re.M)[0], program="/bin/sh", cwd=tmp_path,
         env={"PATH": PATH, "HOME": str(tmp_path)})
     assert_array_equal(*(read_shot(tmp_path / f"{name}.%04d.exr", range(1001, 1101))
                          for name in ("out", "single")))
@@ -213,6 +214,7 @@ def test_a_given_preroll_is_each_chunks_own(shot, tmp_path):
     ([], ["--blend", 7], 2, "from 0 to 1"),
     ([], ["-f", 500], 1, "500"),
     ([], ["--report=a.html"], 2, "cannot be split"),
+    ([], ["--reference", "ref.%d.exr", "--score-from", 4], 2, "cannot be split"),
     ([], ["--skip-existing"], 2, "--missing"),
 ])
 def test_a_bad_request_is_explained(shot, tmp_path, own, passed, status, words):

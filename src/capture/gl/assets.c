@@ -87,7 +87,7 @@ static GLuint make_joint_buffer(int joint_count)
 bool assets_upload(Assets *assets, const Scene *scene, Error *error)
 {
     *assets = (Assets){
-        .meshes = allocate((size_t)scene->mesh_count + 1, sizeof *assets->meshes, error),
+        .meshes = allocate((size_t)scene->mesh_count, sizeof *assets->meshes, error),
         .textures = allocate((size_t)scene->texture_count + 1, sizeof *assets->textures, error),
         .joint_buffer = make_joint_buffer(scene->joint_count),
     };

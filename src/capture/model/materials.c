@@ -86,7 +86,7 @@ static int find_or_add_texture(Scene *scene, const ModelSource *source,
 ModelMaterial *materials_convert(Scene *scene, const ModelSource *source, Error *error)
 {
     const struct aiScene *file = source->file;
-    ModelMaterial *materials = allocate(file->mNumMaterials + 1, sizeof *materials, error);
+    ModelMaterial *materials = allocate(file->mNumMaterials, sizeof *materials, error);
     if (!materials)
         return NULL;
     bool all_faithful = true;

@@ -133,8 +133,8 @@ static bool allocate_objects(Model *model, Error *error)
         for (unsigned m = 0; m < node->mNumMeshes; m++)
             bones += model->source.file->mMeshes[node->mMeshes[m]]->mNumBones;
     }
-    model->objects = allocate(objects + 1, sizeof *model->objects, error);
-    model->joints = allocate(bones + objects + 1, sizeof *model->joints, error);
+    model->objects = allocate(objects, sizeof *model->objects, error);
+    model->joints = allocate(bones + objects, sizeof *model->joints, error);
     return model->objects && model->joints;
 }
 
@@ -142,7 +142,7 @@ static bool add_objects(Scene *scene, Model *model, Error *error)
 {
     const Builder builder = {
         scene, model, materials_convert(scene, &model->source, error),
-        allocate(model->source.file->mNumMeshes + 1, sizeof *builder.added_meshes, error)};
+        allocate(model->source.file->mNumMeshes, sizeof *builder.added_meshes, error)};
     bool ok = builder.materials && builder.added_meshes && allocate_objects(model, error);
     for (int i = 0; ok && i < model->rig.node_count; i++) {
         const struct aiNode *node = model->rig.nodes[i].node;

@@ -83,16 +83,16 @@ static void add_telegraph_line(Builder *builder)
 
 static void add_chain_link(Builder *builder, vec3s from, vec3s to, float height_m)
 {
-    enum { MESHES = 180, MESHES_HIGH = 10, MESHES_A_POST = 15 };
+    enum { DIAMONDS = 180, DIAMONDS_HIGH = 10, DIAMONDS_A_POST = 15 };
     const vec3s lift = xyz(0, height_m, 0);
     builder->colour = xyz(0.42f, 0.44f, 0.46f);
-    for (int i = 0; i <= MESHES; i++) {
-        const vec3s foot = glms_vec3_lerp(from, to, fraction(i, MESHES));
-        if (i % MESHES_A_POST == 0)
+    for (int i = 0; i <= DIAMONDS; i++) {
+        const vec3s foot = glms_vec3_lerp(from, to, fraction(i, DIAMONDS));
+        if (i % DIAMONDS_A_POST == 0)
             add_post(builder, foot, height_m + 0.1f, 0.035f);
-        if (i + MESHES_HIGH > MESHES)
+        if (i + DIAMONDS_HIGH > DIAMONDS)
             continue;
-        const vec3s ahead = glms_vec3_lerp(from, to, fraction(i + MESHES_HIGH, MESHES));
+        const vec3s ahead = glms_vec3_lerp(from, to, fraction(i + DIAMONDS_HIGH, DIAMONDS));
         add_wire(builder, foot, glms_vec3_add(ahead, lift), 0.007f);
         add_wire(builder, ahead, glms_vec3_add(foot, lift), 0.007f);
     }

@@ -2,8 +2,8 @@
 #include "cli/command_line.h"
 #include "cli/help.h"
 #include "cli/sequence_types.h"
-#include "cli/text.h"
 #include "core/jitter.h"
+#include "core/text.h"
 #include "pipeline/range.h"
 #include "support/check.h"
 

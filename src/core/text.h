@@ -16,7 +16,3 @@ bool text_open(Text *text, Error *error);
 
 // What was printed, for free(); NULL for lack of memory.
 char *text_close(Text *text, Error *error);
-
-// How many letters must be added, dropped or changed to make one word the other. Only the first
-// 63 of each count.
-int edit_distance(const char *a, const char *b);
