@@ -208,6 +208,8 @@ def parse_arguments():
 def main():
     settings = parse_arguments()
     source = settings.input or capture(settings)
+    for number in FRAMES:  # into the page cache, so that the first run does not time the disk
+        Path(source % number).read_bytes()
     for name in settings.sections or SECTIONS:
         SECTIONS[name](source, settings)
 

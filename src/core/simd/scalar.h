@@ -7,8 +7,13 @@ typedef float VFloat;
 typedef int32_t VInt;
 typedef bool VMask;
 
-// Rounding to double and then to float can go wrong only from halfway between two floats. There, a
-// sum that was not exact is moved one step towards the truth.
+#ifdef __FP_FAST_FMAF
+SIMD_INLINE VFloat v_fused(VFloat a, VFloat b, VFloat c)
+{
+    return __builtin_fmaf(a, b, c);
+}
+#else
+// Where the sum is not exact, making its last bit odd breaks any false tie.
 static inline float round_sum_with_care(double product, double addend)
 {
     double sum = product + addend;
@@ -16,20 +21,26 @@ static inline float round_sum_with_care(double product, double addend)
     const double lost = (product - (sum - of_addend)) + (addend - of_addend);
     uint64_t bits;
     memcpy(&bits, &sum, sizeof bits);
-    bits += (lost * sum > 0) - (lost * sum < 0);
+    if (bits % 2 == 0)
+        bits += (lost * sum > 0) - (lost * sum < 0);
     memcpy(&sum, &bits, sizeof sum);
     return (float)sum;
 }
 
-// The CPUs that need this tier have no such instruction, and libm's stand-in is far slower.
+// Through doubles, since libm's stand-in for the instruction is far slower. Rounding twice can go
+// wrong only from halfway between two floats, which has other bits among denormals.
 SIMD_INLINE VFloat v_fused(VFloat a, VFloat b, VFloat c)
 {
-    enum { BITS_BELOW_HALFWAY = (1 << 28) - 1 };
+    enum { HALFWAY = 1 << 28, LEAST_NORMAL_EXPONENT = 1023 - 126 };
     const double product = (double)a * b, sum = product + c; // the product is exact
     uint64_t bits;
     memcpy(&bits, &sum, sizeof bits);
-    return bits & BITS_BELOW_HALFWAY ? (float)sum : round_sum_with_care(product, c);
+    const bool is_denormal = (bits >> 52 & 0x7ff) - 1 < LEAST_NORMAL_EXPONENT - 1;
+    if (__builtin_expect((bits & (2 * HALFWAY - 1)) == HALFWAY || is_denormal, false))
+        return round_sum_with_care(product, c);
+    return (float)sum;
 }
+#endif
 
 SIMD_INLINE VFloat v_min(VFloat a, VFloat b)
 {
