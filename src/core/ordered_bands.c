@@ -9,9 +9,10 @@ typedef struct Turn {
 } Turn;
 
 typedef struct {
+    const Pool *pool;
     PoolBandTask *task;
     void *context;
-    int height, count, most_apart;
+    int height;
     bool from_bottom;
 
     pthread_mutex_t lock;
@@ -28,8 +29,8 @@ static int most_bands_apart(const Pool *pool)
 
 int ordered_bands_span(const Pool *pool, int height)
 {
-    const int count = pool_band_count(pool, height);
-    return min_int(most_bands_apart(pool) + 1, count) * divide_up(height, count);
+    const int tallest = pool_band_top(pool, height, 1) + 1;
+    return min_int((most_bands_apart(pool) + 1) * tallest, height);
 }
 
 static Turn **link_to(Run *run, const Turn *turn)
@@ -48,13 +49,14 @@ static void take_turn(void *context, int item, int thread)
     pthread_mutex_lock(&run->lock);
     Turn turn = {run->taken++, NULL};
     *link_to(run, NULL) = &turn;
-    while (turn.number - run->earliest->number > run->most_apart)
+    while (turn.number - run->earliest->number > most_bands_apart(run->pool))
         pthread_cond_wait(&run->turn_ended, &run->lock);
     pthread_mutex_unlock(&run->lock);
 
-    const int band = run->from_bottom ? run->count - 1 - turn.number : turn.number;
-    run->task(run->context, pool_band_top(run->height, run->count, band),
-              pool_band_top(run->height, run->count, band + 1), thread);
+    const int start = pool_band_top(run->pool, run->height, turn.number),
+              end = pool_band_top(run->pool, run->height, turn.number + 1);
+    run->task(run->context, run->from_bottom ? run->height - end : start,
+              run->from_bottom ? run->height - start : end, thread);
 
     pthread_mutex_lock(&run->lock);
     *link_to(run, &turn) = turn.later;
@@ -64,17 +66,14 @@ static void take_turn(void *context, int item, int thread)
 
 void ordered_bands_run(Pool *pool, int height, bool from_bottom, PoolBandTask *task, void *context)
 {
-    Run run = {task,
-               context,
-               height,
-               pool_band_count(pool, height),
-               most_bands_apart(pool),
-               from_bottom,
-               PTHREAD_MUTEX_INITIALIZER,
-               PTHREAD_COND_INITIALIZER,
-               0,
-               NULL};
-    pool_run(pool, run.count, take_turn, &run);
+    Run run = {.pool = pool,
+               .task = task,
+               .context = context,
+               .height = height,
+               .from_bottom = from_bottom,
+               .lock = PTHREAD_MUTEX_INITIALIZER,
+               .turn_ended = PTHREAD_COND_INITIALIZER};
+    pool_run(pool, pool_band_count(pool, height), take_turn, &run);
     pthread_cond_destroy(&run.turn_ended);
     pthread_mutex_destroy(&run.lock);
 }

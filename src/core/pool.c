@@ -7,7 +7,7 @@
 
 enum {
     // More bands even out the load; taller ones repeat less work where they meet.
-    BANDS_PER_THREAD = 6,
+    BANDS_PER_THREAD = 7,
     LEAST_BAND_ROWS = 16,
     // Each thread that takes an item wakes this many more, so no one thread has to wake them all.
     WAKE_FAN_OUT = 2,
@@ -239,19 +239,6 @@ void pool_run(Pool *pool, int count, PoolTask *task, void *context)
     pool_wait(pool, &batch);
 }
 
-typedef struct {
-    PoolBandTask *task;
-    void *context;
-    int height, count;
-} Bands;
-
-static void run_band(void *context, int item, int thread)
-{
-    const Bands *bands = context;
-    bands->task(bands->context, pool_band_top(bands->height, bands->count, item),
-                pool_band_top(bands->height, bands->count, item + 1), thread);
-}
-
 int pool_band_count(const Pool *pool, int height)
 {
     // As many for each thread: 68 bands would take 64 threads as long as 128.
@@ -260,10 +247,40 @@ int pool_band_count(const Pool *pool, int height)
     return rounds > 0 ? rounds * pool->thread_count : most;
 }
 
+// The height of the first `bands`, in quarters of a whole one. Given enough, each thread's last two
+// are a half and a quarter, so that the threads finish close together.
+static int quarters_in(int bands, int count, int threads)
+{
+    if (threads == 1 || count < BANDS_PER_THREAD * threads)
+        return 4 * bands;
+    return 4 * bands - 2 * max_int(bands - (count - 2 * threads), 0) -
+           max_int(bands - (count - threads), 0);
+}
+
+int pool_band_top(const Pool *pool, int height, int band)
+{
+    const int count = pool_band_count(pool, height), threads = pool->thread_count;
+    return (int)((int64_t)height * quarters_in(band, count, threads) /
+                 quarters_in(count, count, threads));
+}
+
+typedef struct {
+    const Pool *pool;
+    PoolBandTask *task;
+    void *context;
+    int height;
+} Bands;
+
+static void run_band(void *context, int item, int thread)
+{
+    const Bands *bands = context;
+    bands->task(bands->context, pool_band_top(bands->pool, bands->height, item),
+                pool_band_top(bands->pool, bands->height, item + 1), thread);
+}
+
 void pool_run_bands(Pool *pool, int height, PoolBandTask *task, void *context)
 {
-    const int count = pool_band_count(pool, height);
-    pool_run(pool, count, run_band, &(Bands){task, context, height, count});
+    pool_run(pool, pool_band_count(pool, height), run_band, &(Bands){pool, task, context, height});
 }
 
 WorkStage pool_enter_stage(Pool *pool, WorkStage stage)

@@ -62,12 +62,9 @@ void pool_run(Pool *pool, int count, PoolTask *task, void *context);
 // Splits `height` rows into bands that keep every thread busy, and waits for them.
 typedef void PoolBandTask(void *context, int top, int bottom, int thread);
 void pool_run_bands(Pool *pool, int height, PoolBandTask *task, void *context);
-// How it splits them.
+// How it splits them. No band is more than a row taller than the first.
 int pool_band_count(const Pool *pool, int height);
-static inline int pool_band_top(int height, int count, int band)
-{
-    return (int)((int64_t)height * band / count);
-}
+int pool_band_top(const Pool *pool, int height, int band);
 
 // Puts the caller's time, and that of the batches which it starts, down to a stage, until its item
 // ends or it enters another. Returns the stage that it was in.
