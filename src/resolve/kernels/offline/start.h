@@ -35,6 +35,11 @@ SIMD_INLINE VFloat smear_doubt(const ResolveParams *params, const KeptFrame *fra
                                const Path *path)
 {
     const VFloat farthest = path->depth * (1 + params->reject_depth_tolerance);
+    VFloat deepest = v_splat(0);
+    UNROLLED_FOR (i, 9)
+        deepest = v_max(load_neighbour(&frame->depth, at, i), deepest);
+    if (!mask_any(v_less(farthest, deepest))) // as for most pixels
+        return v_splat(0);
     VFloat count = v_splat(0), slip_px = v_splat(0);
     VFloat far_sum = v_splat(0), far_squares = v_splat(0), near_sum = v_splat(0);
     UNROLLED_FOR (i, 9) {
