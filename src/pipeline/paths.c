@@ -9,6 +9,8 @@
 Path path_without_detours(const char *path)
 {
     Path direct = {0};
+    if (strlen(path) >= PATH_CAPACITY)
+        return direct;
     size_t length = 0;
     int missing_depth = 0; // how many of the folders at the end of `direct` are yet to be made
     while (*path) {

@@ -4,6 +4,7 @@
 #include "pipeline/pattern.h"
 
 // Where it will lead once its missing folders are made: "new/../in.exr" is then "in.exr".
+// Empty if it is too long to lead anywhere.
 Path path_without_detours(const char *path);
 
 // One spelling for all the ways to name a place in a folder.

@@ -39,6 +39,14 @@ def test_saved_settings_spare_the_jitter_file(tmp_path, name):
     assert "jitter file" in done.stderr and (tmp_path / "list.txt").read_text() == "0 0\n" * 4
 
 
+@pytest.mark.parametrize("option", ["--jitter", "--save-settings"])
+def test_a_path_that_is_too_long_fails_without_a_crash(tmp_path, option):
+    (tmp_path / "list.txt").write_text("0 0\n" * 4)
+    run(*RUN, "--jitter", "list.txt", "--save-settings", "run.txt", option, "a/" * 6000 + "b.txt",
+        status=1)
+    assert not (tmp_path / "run.txt").exists()
+
+
 def test_a_dry_run_checks_the_report():
     assert "page.html" in run(*RUN, "--report", "in.1.exr/page.html", "--dry-run", status=1).stderr
 
