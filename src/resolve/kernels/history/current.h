@@ -10,7 +10,7 @@ typedef struct {
 
 SIMD_INLINE VFloat side_share(const AxisTaps *taps, VFloat youth)
 {
-    return v_fma(taps->wide - taps->narrow, youth, taps->narrow);
+    return v_lerp(v_splat(taps->narrow), v_splat(taps->wide), youth);
 }
 
 // `youth` is 0 for a pixel with plenty of history, and 1 for one with none.

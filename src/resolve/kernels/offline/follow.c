@@ -95,8 +95,6 @@ SIMD_INLINE void step_stretch(const OfflinePass *pass, const TrackRow *row, int 
 SIMD_INLINE void step_row(const OfflinePass *pass, const TrackRow *row, int index, int direction,
                           unsigned extras)
 {
-    for (int x = 0; x < row->count && index == direction; x += LANES)
-        track_at(row, x)->path = track_at(row, x)->start;
     for (int left = 0; left < row->count; left += STRETCH_PX)
         step_stretch(pass, row, left, index, direction, extras);
 }
@@ -118,11 +116,19 @@ static void step_row_any(const OfflinePass *pass, const TrackRow *row, int index
         step_row(pass, row, index, +1, extras);
 }
 
+static void rewind_paths(const TrackRow *row)
+{
+    for (int x = 0; x < row->count; x += LANES)
+        track_at(row, x)->path = track_at(row, x)->start;
+}
+
 void TIERED(follow_row)(const OfflinePass *pass, const TrackRow *row)
 {
     start_tracks(pass, row);
+    rewind_paths(row);
     for (int index = -1; index >= pass->first; index--)
         step_row_any(pass, row, index);
+    rewind_paths(row);
     for (int index = 1; index <= pass->last; index++)
         step_row_any(pass, row, index);
 }
