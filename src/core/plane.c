@@ -9,6 +9,7 @@ enum {
     CACHE_LINE_BYTES = PLANE_ALIGNMENT * sizeof(float),
     PAGE_BYTES = 4096,
     HUGE_PAGE_BYTES = 2 << 20,
+    CACHE_WAY_BYTES = 64 << 10, // of a second-level cache
 };
 
 static char *align_up(char *address, size_t alignment)
@@ -16,22 +17,23 @@ static char *align_up(char *address, size_t alignment)
     return address + (alignment - (uintptr_t)address % alignment) % alignment;
 }
 
-// Kernels walk many planes in step. Starting each on a different cache line of its page keeps
-// them from competing for the same cache sets.
-static size_t next_stagger_bytes(void)
+// Kernels walk many planes in step. Starting each on a different cache line keeps them from
+// competing for the same cache sets.
+static size_t next_stagger_bytes(size_t limit)
 {
     static atomic_uint planes_made;
-    return (size_t)atomic_fetch_add(&planes_made, 1) * 5 * CACHE_LINE_BYTES % PAGE_BYTES;
+    return (size_t)atomic_fetch_add(&planes_made, 1) * (5 * PAGE_BYTES + 5 * CACHE_LINE_BYTES) %
+           limit;
 }
 
-// First touching a frame's memory page by page would cost more than resolving it.
-static void prefer_huge_pages(char *block, size_t bytes)
+// First touching a frame's memory page by page would cost more than resolving it. A last huge page
+// that would be part empty is left out.
+static void prefer_huge_pages(char *aligned, size_t bytes)
 {
 #ifdef MADV_HUGEPAGE
-    if (bytes >= HUGE_PAGE_BYTES)
-        madvise(block - (uintptr_t)block % PAGE_BYTES, bytes, MADV_HUGEPAGE);
+    madvise(aligned, bytes - bytes % HUGE_PAGE_BYTES, MADV_HUGEPAGE);
 #else
-    (void)block;
+    (void)aligned;
     (void)bytes;
 #endif
 }
@@ -46,16 +48,20 @@ bool plane_resize(Plane *plane, int width, int height, Error *error)
 static char *reserve_with_room(void **block, size_t *block_bytes, size_t bytes, size_t room_bytes,
                                Error *error)
 {
-    bytes += room_bytes + (size_t)2 * PAGE_BYTES;
-    if (bytes > *block_bytes) {
+    const bool is_huge = bytes >= HUGE_PAGE_BYTES;
+    const size_t alignment = is_huge ? HUGE_PAGE_BYTES : PAGE_BYTES;
+    const size_t stagger_limit = is_huge ? CACHE_WAY_BYTES : PAGE_BYTES;
+    const size_t needed = alignment + stagger_limit + bytes + room_bytes;
+    if (needed > *block_bytes) {
         free(*block);
-        *block = allocate(bytes, 1, error);
-        *block_bytes = *block ? bytes : 0;
+        *block = allocate(needed, 1, error);
+        *block_bytes = *block ? needed : 0;
         if (!*block)
             return NULL;
-        prefer_huge_pages(*block, bytes - room_bytes);
+        if (is_huge)
+            prefer_huge_pages(align_up(*block, alignment), bytes);
     }
-    return align_up(*block, PAGE_BYTES) + next_stagger_bytes();
+    return align_up(*block, alignment) + next_stagger_bytes(stagger_limit);
 }
 
 char *plane_reserve_block(void **block, size_t *block_bytes, size_t bytes, Error *error)
