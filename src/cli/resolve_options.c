@@ -465,7 +465,7 @@ static const Option options[] = {
              "OUTPUT stands for the value."},
     {.name = "sweep-memory", INT(batch.memory_mib, 1, 1 << 24), .scope = &with_sweep,
      .placeholder = "MIB",
-     .help = "The most memory that a sweep may take."},
+     .help = "The most memory that a sweep may take; by default it aims at 2048."},
     {.name = "format", CHOICE(format, NAMES("table", "csv", "json")), .scope = &with_table,
      .help = "The results' format: by default a table on a terminal, else CSV."},
     {.name = "report", TEXT(batch.report, "FILE"),

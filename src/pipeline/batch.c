@@ -31,7 +31,7 @@ typedef struct {
 
 BatchParams batch_defaults(void)
 {
-    return (BatchParams){.first_scored = RANGE_START, .memory_mib = DEFAULT_MEMORY_MIB};
+    return (BatchParams){.first_scored = RANGE_START};
 }
 
 static bool check_collisions(const Batch *batch, Error *error)
@@ -136,8 +136,34 @@ static bool run_group(const Job *const *jobs, int count, RunContext *context, Er
     return false;
 }
 
+// A limit that the user set is worth running on fewer threads for; the default is not.
+static SweepMemory plan_memory(const Batch *batch, const Report *report)
+{
+    const int given_mib = batch->params->memory_mib;
+    SweepMemory memory = {.limit_mib = given_mib ? given_mib : DEFAULT_MEMORY_MIB,
+                          .job_count = batch->job_count,
+                          .report = report};
+    if (batch->job_count == 1 || batch->queue_length == 0)
+        return memory;
+    const Job *longest = batch->queue[0];
+    for (int i = 1; i < batch->queue_length; i++)
+        if (batch->queue[i]->shot.plan.step_count > longest->shot.plan.step_count)
+            longest = batch->queue[i];
+    // If it cannot be read, the run will say why.
+    if (!shot_read_largest_shape(&longest->shot, &memory.shape) || !given_mib)
+        return memory;
+    const int threads = batch_memory_count_threads(&memory, batch->queue, batch->queue_length);
+    if (threads < batch->jobs[0].threads)
+        listener_say(batch->listener, JOB_NOTE, "using %d of the %d threads, to spare memory",
+                     threads, batch->jobs[0].threads);
+    for (int i = 0; i < batch->job_count; i++)
+        batch->jobs[i].threads = threads;
+    return memory;
+}
+
 static bool run_queue(const Batch *batch, Report *report, Error *error)
 {
+    SweepMemory memory = plan_memory(batch, report);
     const JobListener *listener = batch->listener;
     RunContext context = {.pool = pool_create(batch->jobs[0].threads, error),
                           .reference = &batch->reference,
@@ -151,8 +177,6 @@ static bool run_queue(const Batch *batch, Report *report, Error *error)
         pool_start_timing(context.pool);
     if (ok && listener->started)
         listener->started(listener->context);
-    SweepMemory memory = {
-        .limit_mib = batch->params->memory_mib, .job_count = batch->job_count, .report = report};
     for (int first = 0, count = 1; ok && first < batch->queue_length; first += count) {
         if (batch->job_count > 1) {
             batch_memory_release();

@@ -17,7 +17,7 @@ typedef struct {
 typedef struct {
     const char *reference; // a pattern, or one file for every frame; NULL scores nothing
     int first_scored;      // earlier frames only warm up
-    int memory_mib;        // for the whole process, if there are several jobs
+    int memory_mib;        // for the whole process, if there are several jobs; 0 if not given
     const char *report;    // the page to write, or NULL
     FILE *dry_run;         // if not NULL, gets what would be read and written, and nothing runs
     BatchStats *stats;     // if not NULL, the run is timed into it

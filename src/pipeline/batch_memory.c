@@ -10,7 +10,7 @@
 #endif
 
 enum {
-    GUIDE_PLANES = 10, // of a Frame with every extra
+    GUIDE_PLANES = 14, // of a Frame with every extra
     CHUNK_ROWS = 16,   // the least that a thread is given to pack or unpack
     CODEC_ROWS = 64,   // that it may hold meanwhile
     DEFLATER_BYTES = 1 << 19,
@@ -81,7 +81,8 @@ static double own_bytes(const Job *job, FileShape shape)
     const ResolveParams *params = &job->resolve;
     const Window input = frame_window(shape);
     const size_t score_bytes = job->scorer ? scorer_bytes(resolve_output_window(params, input)) : 0;
-    return (double)(resolve_memory_bytes(params, input, layer_count(job)) + score_bytes +
+    return (double)(resolve_memory_bytes(params, input, layer_count(job), shape.varies) +
+                    score_bytes +
                     job->threads * resolve_thread_bytes(params, input, layer_count(job))) +
            write_bytes(job, shape);
 }
@@ -168,7 +169,7 @@ void batch_memory_advise(const Job *const *jobs, int count, Error *error)
 void batch_memory_warn(const Job *const *jobs, int count, Window data_window, Window display_window,
                        const JobListener *listener)
 {
-    FileShape shape = {data_window, display_window, colour_planes(jobs[0]) + GUIDE_PLANES};
+    FileShape shape = {data_window, display_window, colour_planes(jobs[0]) + GUIDE_PLANES, false};
     if (jobs[0]->copies_layers && !shot_read_first_shape(&jobs[0]->shot, &shape, &(Error){0}))
         return;
     const double limit_mib = cgroup_memory_bytes("") / MIB, mib = needed_mib(jobs, count, shape);
@@ -190,12 +191,34 @@ static double lasting_mib(const SweepMemory *sweep, const Job *job, FileShape sh
     return ceil((double)(sweep->job_count * job_bytes + report_bytes) / MIB);
 }
 
+static bool each_fits(const SweepMemory *sweep, const Job *const *jobs, int count, int threads)
+{
+    for (int i = 0; i < count; i++) {
+        Job job = *jobs[i];
+        job.threads = threads;
+        if (lasting_mib(sweep, &job, sweep->shape) +
+                needed_mib((const Job *[]){&job}, 1, sweep->shape) >
+            sweep->limit_mib)
+            return false;
+    }
+    return true;
+}
+
+int batch_memory_count_threads(const SweepMemory *sweep, const Job *const *jobs, int count)
+{
+    int threads = jobs[0]->threads;
+    while (threads > 1 && !each_fits(sweep, jobs, count, threads))
+        threads--;
+    // A limit that is out of reach is worth no more time than it takes to spare the buffers.
+    return each_fits(sweep, jobs, count, threads)
+               ? threads
+               : min_int(jobs[0]->threads, MAX_THREADS_ON_ONE_BUFFER);
+}
+
 int batch_memory_count_fitting(SweepMemory *sweep, const Job *const *jobs, int count,
                                const JobListener *listener)
 {
-    FileShape shape;
-    if (!shot_read_first_shape(&jobs[0]->shot, &shape, &(Error){0}))
-        return 1; // whose run will say what is wrong with the file
+    const FileShape shape = sweep->shape;
     const double lasting = lasting_mib(sweep, jobs[0], shape);
     int fitting = 1;
     while (fitting < count && lasting + needed_mib(jobs, fitting + 1, shape) <= sweep->limit_mib)

@@ -8,11 +8,6 @@
 enum {
     // History is long at rest: with half as many, a chunk of a still shot can start with a seam.
     DEFAULT_PREROLL = 64,
-    // With one buffer each, a read and a write overlap only each other. That keeps fewer threads
-    // than this about as busy, and spares them the first touch of more memory.
-    MIN_THREADS_TO_OVERLAP = 4,
-    // Fewer hide more of the serial part of each read and write, and take more memory.
-    THREADS_PER_EXTRA_BUFFER = 16,
 };
 
 Job job_defaults(void)
@@ -29,10 +24,7 @@ Job job_defaults(void)
 
 int job_buffer_count(const Job *job)
 {
-    const int count =
-        job->threads < MIN_THREADS_TO_OVERLAP ? 1 : 2 + job->threads / THREADS_PER_EXTRA_BUFFER;
-    // The offline resolve is slow enough to hide reading and writing anyway, and needs the memory.
-    return job->resolve.mode == MODE_OFFLINE ? min_int(count, 2) : count;
+    return job->threads > MAX_THREADS_ON_ONE_BUFFER ? 2 : 1;
 }
 
 static FrameWindow frame_window(const Job *job)

@@ -56,6 +56,9 @@ static inline bool job_writes_movie(const Job *job)
     return format_is_movie(job->output_params.format);
 }
 
+// With one buffer each, a read and a write overlap only each other. That keeps this many threads
+// about as busy, and spares them the first touch of more memory.
+enum { MAX_THREADS_ON_ONE_BUFFER = 3 };
 // How many frames to read, and to write, at once: one in use, and the rest on the move.
 int job_buffer_count(const Job *job);
 

@@ -34,7 +34,12 @@ enum { EVIDENCE_RADIUS = 3 };
 typedef int MaxMotionKernel(const Frame *frame, int top, int bottom);
 
 // `scratch` is the thread's own: as wide as the frame, and this tall.
-enum { HISTORY_SCRATCH_ROWS = 320 };
+enum { HISTORY_SCRATCH_WIDTH = 384, HISTORY_SCRATCH_ROWS = 320 };
+// The first rows are never touched: they keep each tile's column 0 within the block.
+static inline int history_scratch_height(int frame_width)
+{
+    return divide_up(frame_width, HISTORY_SCRATCH_WIDTH) + HISTORY_SCRATCH_ROWS;
+}
 typedef void HistoryKernel(const HistoryPass *pass, const Plane *scratch, int top, int bottom);
 
 typedef struct {

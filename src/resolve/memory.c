@@ -15,12 +15,14 @@ static int motion_planes(const ResolveParams *params)
     return (predicts ? PYRAMIDS + GRIDS + VELOCITY : 0) + (params->debug_layers ? OFFERED_FLOW : 0);
 }
 
-// In bytes a pixel first. Of the passes that a frame may lack, only the usual guides are counted.
+// In bytes a pixel first.
 static int offline_planes(const ResolveParams *params, int colour_planes)
 {
     enum { DEPTH = 2, LABEL = 1, VELOCITY = 4, GUIDES = 4, MOTION_REPORT = 12 };
-    enum { TRAJECTORIES = 32 };
+    enum { REACTIVE = 2, ID = 4, TRAJECTORIES = 32 };
+    const unsigned extras = resolve_wanted_extras(params);
     const int each = HALF_BYTES * colour_planes + DEPTH + LABEL + VELOCITY + GUIDES +
+                     (extras & EXTRA_REACTIVE ? REACTIVE : 0) + (extras & EXTRA_ID ? ID : 0) +
                      (params->debug_layers ? MOTION_REPORT : 0);
     const int backward_velocities = (params->radius + 2) * VELOCITY;
     return divide_up(ring_size(params) * each + backward_velocities + TRAJECTORIES, sizeof(float));
@@ -35,21 +37,21 @@ static int splat_planes(const ResolveParams *params)
                : 0;
 }
 
-static int state_planes(const ResolveParams *params, int colour_planes)
+static int state_planes(const ResolveParams *params, int colour_planes, bool frames_vary)
 {
     if (params->mode == MODE_FXAA)
         return 0;
     if (params->mode == MODE_OFFLINE)
         return offline_planes(params, colour_planes) + motion_planes(params);
-    // The history that is written may share no row with the one that is read. This leaves out the
-    // rare third: a change of window after a long slide.
+    // The history that is written may share no row with the one that is read. Where frames vary, a
+    // third takes turns with it.
     const int channels =
         __builtin_popcount(history_channels(params, resolve_wanted_extras(params)));
     const int texels = history_scale(params) * history_scale(params);
     const bool has_network = resolve_uses_network(params);
     const int halves = has_network ? texels + NETWORK_STATE_COUNT : 0; // the counts and the state
     const int floats = texels * colour_planes + channels - (has_network ? NETWORK_STATE_COUNT : 0);
-    return 2 * floats + halves + motion_planes(params);
+    return divide_up((frames_vary ? 3 : 2) * (2 * floats + halves), 2) + motion_planes(params);
 }
 
 static size_t plane_bytes(Window window)
@@ -58,14 +60,16 @@ static size_t plane_bytes(Window window)
            (size_t)(window.height + 2 * PLANE_MARGIN_Y);
 }
 
-size_t resolve_memory_bytes(const ResolveParams *params, Window window, int layer_count)
+size_t resolve_memory_bytes(const ResolveParams *params, Window window, int layer_count,
+                            bool frames_vary)
 {
     const int colour_planes = CHANNEL_COUNT * (1 + layer_count);
     const int debug_planes = params->debug_layers ? DEBUG_COUNT : 0;
     const int finishing_planes = colour_planes + 1;
     // The debug planes and the amount of FXAA are first made at the frame's size.
     const int unscaled_planes = resolve_upscales(params) ? debug_planes + 1 : 0;
-    return plane_bytes(window) * (size_t)(state_planes(params, colour_planes) + unscaled_planes) +
+    return plane_bytes(window) *
+               (size_t)(state_planes(params, colour_planes, frames_vary) + unscaled_planes) +
            plane_bytes(resolve_output_window(params, window)) *
                (size_t)(splat_planes(params) + finishing_planes + colour_planes + debug_planes);
 }
@@ -74,9 +78,11 @@ size_t resolve_thread_bytes(const ResolveParams *params, Window window, int laye
 {
     if (params->mode == MODE_FXAA)
         return 0;
-    if (params->mode == MODE_HISTORY)
-        return plane_bytes((Window){0, 0, window.width, HISTORY_SCRATCH_ROWS});
-    const int tile_rows = tile_scratch_rows(1 + layer_count, ring_size(params));
-    return plane_bytes((Window){0, 0, window.width, MOTION_SCRATCH_ROWS}) +
-           plane_bytes((Window){0, 0, TILE_WIDTH, tile_rows});
+    const Window tile =
+        params->mode == MODE_HISTORY
+            ? (Window){0, 0, HISTORY_SCRATCH_WIDTH, history_scratch_height(window.width)}
+            : (Window){0, 0, TILE_WIDTH, tile_scratch_rows(1 + layer_count, ring_size(params))};
+    // They take turns in one block.
+    const size_t motion_bytes = plane_bytes((Window){0, 0, window.width, MOTION_SCRATCH_ROWS});
+    return plane_bytes(tile) > motion_bytes ? plane_bytes(tile) : motion_bytes;
 }

@@ -148,7 +148,11 @@ def test_the_memory_limit_counts_threads_and_the_report(shot, tmp_path):
 
     least = needed_mib()
     assert readings(least) == 21 > readings(least + 8)
-    assert needed_mib("-j", 8) > least
+    assert needed_mib("-j", 3) > least
+    for mib, threads in (least, 1), (1, 3):
+        assert f"using {threads} of the 8 threads" in run(*sweep, "-j", 8, "--sweep-memory",
+                                                          mib).stderr
+    assert "of the 8 threads" not in run(*sweep, "-j", 8, "--sweep-memory", 10 * least).stderr
     assert needed_mib("--upscale", 3, "--report", tmp_path / "a.html") > needed_mib("--upscale", 3)
 
 

@@ -43,8 +43,8 @@ static bool int_parse(const Option *option, const char *text, void *field)
 
 static void int_print(const Option *option, const void *field, FILE *out)
 {
-    (void)option;
-    fprintf(out, "%d", *(const int *)field);
+    if (*(const int *)field >= option->min) // or it is not set
+        fprintf(out, "%d", *(const int *)field);
 }
 
 static void int_describe(const Option *option, FILE *out)

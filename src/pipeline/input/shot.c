@@ -86,17 +86,46 @@ Path shot_first_path(const Shot *shot)
     return pattern_path(&shot->files[FILES_COLOUR].pattern, shot->plan.steps[0].frame);
 }
 
-bool shot_read_first_shape(const Shot *shot, FileShape *shape, Error *error)
+static bool read_shape(const Shot *shot, int step, FileShape *shape, Error *error)
 {
-    const Path path = shot_first_path(shot);
+    const Path path =
+        pattern_path(&shot->files[FILES_COLOUR].pattern, shot->plan.steps[step].frame);
     ExrInput input;
     if (!exr_input_open(&input, path.text, error)) {
         error_prefix(error, "%s", path.text);
         return false;
     }
-    *shape =
-        (FileShape){input.parts[0].data_window, input.parts[0].display_window, input.channel_count};
+    *shape = (FileShape){input.parts[0].data_window, input.parts[0].display_window,
+                         input.channel_count, false};
     exr_input_close(&input);
+    return true;
+}
+
+bool shot_read_first_shape(const Shot *shot, FileShape *shape, Error *error)
+{
+    return read_shape(shot, 0, shape, error);
+}
+
+static void grow_to_hold(Window *window, Window other)
+{
+    window->width = max_int(window->width, other.width);
+    window->height = max_int(window->height, other.height);
+}
+
+bool shot_read_largest_shape(const Shot *shot, FileShape *shape)
+{
+    Error unused;
+    if (!read_shape(shot, 0, shape, &unused))
+        return false;
+    FileShape other;
+    for (int step = 1; step < shot->plan.step_count && read_shape(shot, step, &other, &unused);
+         step++) {
+        shape->varies |=
+            !window_equal(shape->data, other.data) || shape->channel_count != other.channel_count;
+        grow_to_hold(&shape->data, other.data);
+        grow_to_hold(&shape->display, other.display);
+        shape->channel_count = max_int(shape->channel_count, other.channel_count);
+    }
     return true;
 }
 

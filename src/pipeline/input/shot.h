@@ -24,8 +24,11 @@ Path shot_first_path(const Shot *shot);
 typedef struct {
     Window data, display; // of the first part
     int channel_count;    // of all parts
+    bool varies;          // from frame to frame
 } FileShape;
 bool shot_read_first_shape(const Shot *shot, FileShape *shape, Error *error);
+// Large enough for every planned frame that can be read; false if the first cannot.
+bool shot_read_largest_shape(const Shot *shot, FileShape *shape);
 
 // Whether the frame has all its files and its jitter line, as every planned frame does.
 bool shot_has_frame(const Shot *shot, int frame);

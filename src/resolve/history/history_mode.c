@@ -186,7 +186,8 @@ bool history_mode_push(ResolveContext *context, HistoryMode *mode, const MotionE
     mode->latest.is_opaque = is_opaque;
     History previous;
     if (!debug || !make_room(context, mode, frame, continues ? &previous : NULL, error) ||
-        !context_reserve_scratch(context, window.width, HISTORY_SCRATCH_ROWS, error) ||
+        !context_reserve_scratch(context, HISTORY_SCRATCH_WIDTH,
+                                 history_scratch_height(window.width), error) ||
         (params->fxaa_fallback && !plane_resize(fxaa_amount, window.width, window.height, error)))
         return false;
 

@@ -13,14 +13,13 @@
 
 #include "resolve/history/kernels/hdr.h"
 
-enum {
-    // Wider tiles read memory in longer runs, until their rows no longer stay in cache. CPUs with
-    // AVX-512 have more of it.
-    MAX_TILE_WIDTH = LANES == 16 ? 384 : 256,
-};
+// Wider tiles read memory in longer runs, until their rows no longer stay in cache. CPUs with
+// AVX-512 have more of it.
+enum { MAX_TILE_WIDTH = LANES == 16 ? HISTORY_SCRATCH_WIDTH : 256 };
 
 typedef struct {
     const Plane *memory;
+    int left; // of the tile: its rows are indexed by the frame's columns
     int rows_taken;
     int test_radius; // how many rows of evidence a blend looks up and down
     ReprojectedRow reprojected[EVIDENCE_RADIUS + 1];
@@ -31,7 +30,7 @@ typedef struct {
 
 static float *take_row(Scratch *scratch)
 {
-    return plane_row(scratch->memory, scratch->rows_taken++);
+    return plane_row(scratch->memory, scratch->rows_taken++) - scratch->left;
 }
 
 static void take_rows(Scratch *scratch, float **rows, int count)
@@ -56,13 +55,14 @@ static TexelRow take_texel_row(Scratch *scratch)
     return row;
 }
 
-static Scratch lay_out_scratch(const Plane *memory, const ResolveParams *params)
+static Scratch lay_out_scratch(const Plane *memory, const ResolveParams *params, int left)
 {
     _Static_assert(offsetof(Scratch, blend) + sizeof(BlendRow) - offsetof(Scratch, reprojected) -
                            sizeof(Reconstruction) <=
                        HISTORY_SCRATCH_ROWS * sizeof(float *),
                    "there must be a row for every pointer");
-    Scratch scratch = {.memory = memory};
+    Scratch scratch = {
+        .memory = memory, .left = left, .rows_taken = memory->height - HISTORY_SCRATCH_ROWS};
     if (params->reject & (REJECT_COLOUR | REJECT_SHADING))
         scratch.test_radius = EVIDENCE_RADIUS;
     for (int i = 0; i < COUNT_OF(scratch.reprojected); i++) {
@@ -179,11 +179,12 @@ static void resolve_tile(const HistoryPass *pass, const Scratch *scratch, int le
 
 void TIERED(history_rows)(const HistoryPass *pass, const Plane *memory, int top, int bottom)
 {
-    const Scratch scratch = lay_out_scratch(memory, pass->params);
     const int width = pass->next->window.width;
     const int tile_width =
         divide_up(width, divide_up(width, MAX_TILE_WIDTH) * PLANE_ALIGNMENT) * PLANE_ALIGNMENT;
-    for (int left = 0; left < width; left += tile_width)
+    for (int left = 0; left < width; left += tile_width) {
+        const Scratch scratch = lay_out_scratch(memory, pass->params, left);
         resolve_tile(pass, &scratch, left, min_int(left + tile_width, width), top, bottom);
+    }
     v_stream_fence();
 }
