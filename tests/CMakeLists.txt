@@ -9,6 +9,8 @@ endif()
 # Callbacks, cmocka's among them, and scenes have arguments and fields that most tests do not use.
 add_compile_options(-Wno-unused-parameter -Wno-missing-field-initializers)
 
+include_directories(.)
+
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
 add_library(test_support STATIC ${support_sources})
 target_include_directories(test_support PUBLIC . ${CMOCKA_INCLUDE_DIR})
@@ -44,6 +46,9 @@ target_link_libraries(pixel_hashes PRIVATE test_support taa_resolve)
 
 add_executable(time-stages benchmark/stages.c)
 target_link_libraries(time-stages PRIVATE taa_resolve_cli)
+add_executable(time-networks benchmark/networks.c)
+target_link_libraries(time-networks PRIVATE taa_resolve)
+taa_add_kernels(time-networks benchmark/kernels/networks.c)
 
 # Debian's OpenImageIO bindings belong to the system's Python, which need not be first on PATH.
 find_program(TAA_PYTHON python3 HINTS /usr/bin)

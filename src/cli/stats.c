@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char *const STAGE_NAMES[STAGE_COUNT] = {
+static const char *const STAGE_NAMES[] = {
     [STAGE_DECODE] = "decode", [STAGE_RESOLVE] = "resolve", [STAGE_FILTER] = "fxaa+sharpen",
     [STAGE_ENCODE] = "encode", [STAGE_OTHER] = "other",
 };
@@ -36,10 +36,13 @@ void stats_print(const BatchStats *stats, FILE *out)
             stats->frame_count == 1 ? "" : "s", stats->thread_count,
             stats->thread_count == 1 ? "" : "s", times->wall_seconds);
     double busy_seconds = 0;
+    double seconds[COUNT_OF(STAGE_NAMES)] = {0};
     for (int stage = 0; stage < STAGE_COUNT; stage++) {
-        print_share(stats, STAGE_NAMES[stage], times->cpu_seconds[stage], out);
+        seconds[stage < COUNT_OF(seconds) ? stage : STAGE_RESOLVE] += times->cpu_seconds[stage];
         busy_seconds += times->cpu_seconds[stage];
     }
+    for (int stage = 0; stage < COUNT_OF(seconds); stage++)
+        print_share(stats, STAGE_NAMES[stage], seconds[stage], out);
     print_share(stats, "idle", fmax(times->wall_seconds * stats->thread_count - busy_seconds, 0),
                 out);
     fprintf(out, "%-13s%9.2f ms a frame\n", "wall",

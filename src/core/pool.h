@@ -17,10 +17,14 @@ typedef struct Pool Pool;
 // What CPU time is put down to.
 typedef enum {
     STAGE_DECODE,
-    STAGE_RESOLVE,
-    STAGE_FILTER, // the spatial filter, sharpening and FXAA
+    STAGE_RESOLVE, // but for its parts below
+    STAGE_FILTER,  // the spatial filter, sharpening and FXAA
     STAGE_ENCODE,
     STAGE_OTHER,
+    STAGE_MOTION, // this and the rest are parts of the resolve
+    STAGE_KEEP,
+    STAGE_FOLLOW,
+    STAGE_SCATTER,
     STAGE_COUNT,
 } WorkStage;
 

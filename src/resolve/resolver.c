@@ -103,10 +103,13 @@ static bool estimate_motion(Resolver *resolver, const Frame *frame, MotionEstima
         .witness_count = params->mode == MODE_OFFLINE ? witness_count(params) : MAX_FLOW_WITNESSES,
         .wants_prediction = params->reject & REJECT_GRADIENT,
         .wants_offered = params->debug_layers};
-    return context_reserve_scratch(context, frame->colour.window.width, MOTION_SCRATCH_ROWS,
-                                   error) &&
-           motion_estimate(&resolver->motion, &motion, context->tier, context->pool,
-                           context->scratch, frame, estimate, error);
+    const WorkStage outer = pool_enter_stage(context->pool, STAGE_MOTION);
+    const bool ok =
+        context_reserve_scratch(context, frame->colour.window.width, MOTION_SCRATCH_ROWS, error) &&
+        motion_estimate(&resolver->motion, &motion, context->tier, context->pool, context->scratch,
+                        frame, estimate, error);
+    pool_enter_stage(context->pool, outer);
+    return ok;
 }
 
 static bool keep_for_offline(Resolver *resolver, const Frame *frame, Error *error)
@@ -133,10 +136,11 @@ static bool keep_for_offline(Resolver *resolver, const Frame *frame, Error *erro
 static bool push_offline(Resolver *resolver, const Frame *frame, Resolved *output, Error *error)
 {
     ResolveContext *context = &resolver->context;
-    if (!keep_for_offline(resolver, frame, error))
-        return false;
-    if (!output)
-        return true;
+    const WorkStage outer = pool_enter_stage(context->pool, STAGE_KEEP);
+    const bool is_kept = keep_for_offline(resolver, frame, error);
+    pool_enter_stage(context->pool, outer);
+    if (!is_kept || !output)
+        return is_kept;
     FrameSpan span;
     if (!ring_span(&resolver->offline.ring, &context->params, &span))
         return error_misuse(error, "no picture is due: each comes %d pushes after its frame",

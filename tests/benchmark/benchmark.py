@@ -15,6 +15,7 @@ from capturing import CAPTURE
 from harness import BUILD_DIR, PROGRAM, Frame, cpu_tiers, read_frame, read_image, write_frame
 
 TIME_STAGES = BUILD_DIR / "tests" / "time-stages"
+TIME_NETWORKS = BUILD_DIR / "tests" / "time-networks"
 FRAMES = range(1, 25)
 TILED_FRAMES = range(1, 8)  # four to warm up and three to time
 LONG_RUN_FRAMES = 240
@@ -117,6 +118,27 @@ def stages(source, settings):
                 f"({1000 * median(copies):.1f} ms)", rows)
 
 
+def parts(source, settings):
+    names = ("motion", "keep", "follow", "scatter", "blend", "filter")
+    rows, copies = [["tier", "run", *names]], []
+    for tier in cpu_tiers():
+        for name in ("default", "offline"):
+            run = time_stages(source, "--cpu", tier, "-j", 1, *RESOLVES[name])
+            rows.append([tier, name, *(f"{run[part] / run['memcpy']:.1f}" for part in names)])
+            copies.append(run["memcpy"])
+    print_table("The parts of the resolve on one thread, as multiples of that memcpy "
+                f"({1000 * median(copies):.1f} ms)", rows)
+
+
+def networks(source, settings):
+    rates = json.loads(call(TIME_NETWORKS).stdout)
+    rows = [[name, *(f"{100 * each[name] / each['peak']:.0f}%" for each in rates.values())]
+            for name in rates["scalar"] if name != "peak"]
+    peaks = ["peak", *(f"{each['peak'] / 1e9:.1f}" for each in rates.values())]
+    print_table("Networks, as shares of one core's peak, which is in billions of 16-bit "
+                "multiply-adds a second", [["network", *rates], peaks, *rows])
+
+
 def whole(source, settings):
     ours = [PROGRAM, source, "--frames", f"{FRAMES[0]}-{FRAMES[-1]}"]
     commands = {name: [*ours, *RESOLVES[name], "-o"] for name in ("default", "fast", "offline")}
@@ -205,7 +227,7 @@ def upscaling(source, settings):
 
 
 SECTIONS = {section.__name__: section
-            for section in (stages, whole, scaling, sizes, memory, upscaling)}
+            for section in (stages, parts, networks, whole, scaling, sizes, memory, upscaling)}
 
 
 def parse_arguments():

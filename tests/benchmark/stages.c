@@ -1,5 +1,6 @@
 // Times the stages of a frame one at a time, in steady state. It takes taa-resolve's command line,
 // and prints the median wall seconds of each stage as JSON. Without -o, nothing is encoded.
+#include "benchmark/clock.h"
 #include "cli/combinations.h"
 #include "cli/common/program.h"
 #include "io/write/image_writer.h"
@@ -8,7 +9,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
 enum {
     COPY_BYTES_PER_PIXEL = 44, // about what a history resolve at scale 1 must move
@@ -39,8 +39,11 @@ static bool decode(Bench *bench, Error *error)
 
 static bool resolve(Bench *bench, Error *error)
 {
-    return resolver_push(bench->resolver, &bench->input.frame,
-                         bench->wants_output ? &bench->output : NULL, error);
+    const WorkStage outer = pool_enter_stage(bench->pool, STAGE_RESOLVE);
+    const bool ok = resolver_push(bench->resolver, &bench->input.frame,
+                                  bench->wants_output ? &bench->output : NULL, error);
+    pool_enter_stage(bench->pool, outer);
+    return ok;
 }
 
 static bool encode(Bench *bench, Error *error)
@@ -70,12 +73,13 @@ static const struct {
     bool (*run)(Bench *bench, Error *error);
 } STEPS[] = {{"decode", decode}, {"resolve", resolve}, {"encode", encode}, {"memcpy", copy}};
 
-static double now_seconds(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
+// The resolve's own, in seconds of the CPU.
+static const struct {
+    const char *name;
+    WorkStage stage;
+} PARTS[] = {{"motion", STAGE_MOTION},   {"keep", STAGE_KEEP},     {"follow", STAGE_FOLLOW},
+             {"scatter", STAGE_SCATTER}, {"blend", STAGE_RESOLVE}, {"filter", STAGE_FILTER}};
+enum { FIGURE_COUNT = COUNT_OF(STEPS) + COUNT_OF(PARTS) };
 
 static int compare_doubles(const void *a, const void *b)
 {
@@ -85,9 +89,10 @@ static int compare_doubles(const void *a, const void *b)
 
 static void print_medians(double seconds[][MOST_SAMPLES], int count)
 {
-    for (int i = 0; i < COUNT_OF(STEPS); i++) {
+    for (int i = 0; i < FIGURE_COUNT; i++) {
+        const char *name = i < COUNT_OF(STEPS) ? STEPS[i].name : PARTS[i - COUNT_OF(STEPS)].name;
         qsort(seconds[i], (size_t)count, sizeof(double), compare_doubles);
-        printf("%s\"%s\": %.9f", i == 0 ? "{" : ", ", STEPS[i].name, seconds[i][count / 2]);
+        printf("%s\"%s\": %.9f", i == 0 ? "{" : ", ", name, seconds[i][count / 2]);
     }
     puts("}");
 }
@@ -100,10 +105,12 @@ static bool measure(Bench *bench, Error *error)
     const int count = min_int(plan->step_count - warm_up, MOST_SAMPLES);
     if (count < 1)
         return error_misuse(error, "%d frames only warm up; give more", warm_up);
-    double seconds[COUNT_OF(STEPS)][MOST_SAMPLES];
+    double seconds[FIGURE_COUNT][MOST_SAMPLES];
+    pool_start_timing(bench->pool);
     for (int frame = 0; frame < warm_up + count; frame++) {
         bench->input.step = plan->steps[frame];
         bench->wants_output = frame >= warm_up - 1;
+        const PoolTimes before = pool_times(bench->pool);
         for (int i = 0; i < COUNT_OF(STEPS); i++) {
             const double start = now_seconds();
             if (!STEPS[i].run(bench, error))
@@ -111,6 +118,10 @@ static bool measure(Bench *bench, Error *error)
             if (frame >= warm_up)
                 seconds[i][frame - warm_up] = now_seconds() - start;
         }
+        const PoolTimes after = pool_times(bench->pool);
+        for (int i = 0; i < COUNT_OF(PARTS) && frame >= warm_up; i++)
+            seconds[COUNT_OF(STEPS) + i][frame - warm_up] =
+                after.cpu_seconds[PARTS[i].stage] - before.cpu_seconds[PARTS[i].stage];
     }
     print_medians(seconds, count);
     return true;

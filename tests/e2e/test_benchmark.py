@@ -44,7 +44,8 @@ def test_stats_give_no_time_to_a_stage_that_is_off(shot, tmp_path):
 
 
 @pytest.mark.parametrize("section, rows, figures", [
-    ("stages", len(cpu_tiers()) * THREAD_COUNTS, 8), ("whole", 5, 3),
+    ("stages", len(cpu_tiers()) * THREAD_COUNTS, 8), ("parts", len(cpu_tiers()) * 2, 6),
+    ("networks", 8, len(cpu_tiers())), ("whole", 5, 3),
     ("scaling", THREAD_COUNTS, 3), ("sizes", 3, 5), ("memory", 1, 2), ("upscaling", 3, 6)])
 def test_the_benchmark_prints_each_table(shot, section, rows, figures):
     if section == "whole" and not shutil.which("ffmpeg"):
@@ -54,4 +55,4 @@ def test_the_benchmark_prints_each_table(shot, section, rows, figures):
     body = done.stdout.split("\n\n")[0].splitlines()[2:]
     assert len(body) == rows
     for line in body:
-        assert re.fullmatch(rf"\w+( +[\d.]+%?){{{figures}}}", line), done.stdout
+        assert re.fullmatch(rf"\w+( +[a-z]+)?( +[\d.]+%?){{{figures}}}", line), done.stdout
