@@ -5,7 +5,8 @@
 
 bool compact_plane_resize(CompactPlane *plane, int width, int height, int value_bytes, Error *error)
 {
-    if (plane->origin && plane->width == width && plane->height == height)
+    if (plane->origin && plane->width == width && plane->height == height &&
+        plane->value_bytes == value_bytes)
         return true;
     const int stride = plane_stride(width);
     const size_t row_bytes = (size_t)stride * (size_t)value_bytes;

@@ -36,5 +36,5 @@ static inline int32_t *integers_at(const CompactPlane *plane, ptrdiff_t offset)
     return (int32_t *)plane->origin + offset;
 }
 
-// As plane_extend_rows().
+// As plane_extend_rows(), for values of up to four bytes.
 void compact_plane_extend_rows(const CompactPlane *plane, int top, int bottom);

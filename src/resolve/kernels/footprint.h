@@ -74,6 +74,14 @@ SIMD_INLINE Footprint nearest_footprint_at(int x, int y, VVec2 shift, int stride
     return footprint_at(x, y, (VVec2){shift.x + 0.5f, shift.y + 0.5f}, stride, inside);
 }
 
+SIMD_INLINE Footprint footprint_without(Footprint footprint, VMask lanes)
+{
+    footprint.inside = mask_and_not(footprint.inside, lanes);
+    footprint.first =
+        first_group_of(footprint.offset, footprint.inside, mask_bits(footprint.inside));
+    return footprint;
+}
+
 SIMD_INLINE VFloat v_bilinear(VFloat top_left, VFloat top_right, VFloat bottom_left,
                               VFloat bottom_right, VVec2 share)
 {

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 float kept_depth(const KeptFrame *frame, ptrdiff_t at)
 {
@@ -29,7 +30,7 @@ static void free_planes(CompactPlane *planes, int count)
 static void free_images(KeptFrame *kept)
 {
     for (int i = 0; i < kept->image_count; i++)
-        free_planes(kept->images[i].channel, CHANNEL_COUNT);
+        compact_plane_free(&kept->images[i].pixels);
     free(kept->images);
     kept->images = NULL;
     kept->image_count = 0;
@@ -37,8 +38,11 @@ static void free_images(KeptFrame *kept)
 
 bool half_image_resize(HalfImage *image, Window window, Error *error)
 {
-    return resize_halves(image->channel, image->is_opaque ? CHANNEL_A : CHANNEL_COUNT, window,
-                         error);
+    const int pixel_bytes = HALF_BYTES * (image->is_opaque ? CHANNEL_A : CHANNEL_COUNT);
+    if (!compact_plane_resize(&image->pixels, window.width, window.height, pixel_bytes, error))
+        return false;
+    memset(half_pixel_at(image, NO_SAMPLE), 0, (size_t)pixel_bytes);
+    return true;
 }
 
 bool kept_frame_resize(KeptFrame *kept, const Frame *frame, Error *error)

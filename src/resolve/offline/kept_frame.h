@@ -5,11 +5,19 @@
 #include "resolve/motion/light.h"
 #include "resolve/offline/bodies.h"
 
+enum { NO_SAMPLE = -1 }; // an offset at which an image is black
+
+// Samples are fetched one by one, so the channels of each lie together.
 typedef struct {
-    CompactPlane channel[CHANNEL_COUNT]; // alpha is unused if the image is opaque
-    float unit;                          // the colour that a stored 1 stands for: a power of two
+    CompactPlane pixels; // without alpha if the image is opaque
+    float unit;          // the colour that a stored 1 stands for: a power of two
     bool is_opaque;
 } HalfImage;
+
+static inline uint16_t *half_pixel_at(const HalfImage *image, ptrdiff_t at)
+{
+    return (uint16_t *)(image->pixels.origin + at * image->pixels.value_bytes);
+}
 
 enum { GUIDE_ALBEDO, GUIDE_NORMAL, GUIDE_COUNT };
 
@@ -24,7 +32,7 @@ static const float LOG_BULGE = 0.346f;
 enum { LABEL_BODY = 7, LABEL_FLOWS_BACKWARD = 8, LABEL_FLOWS_FORWARD = 16, LABEL_PARTS = 32 };
 _Static_assert((int)NO_BODY <= (int)LABEL_BODY, "a label holds every body");
 
-// Zeroed is empty and valid. Every margin is extended.
+// Zeroed is empty and valid. Every margin is extended, but for those of the images.
 typedef struct {
     Window window;
     HalfImage *images; // the colour, and then each layer
@@ -57,6 +65,6 @@ float kept_depth(const KeptFrame *frame, ptrdiff_t at);
 
 // For the frame's window and layers, and the kept frame's extras.
 bool kept_frame_resize(KeptFrame *kept, const Frame *frame, Error *error);
-// With a plane for alpha unless the image is opaque.
+// Once it is known whether the image is opaque.
 bool half_image_resize(HalfImage *image, Window window, Error *error);
 void kept_frame_free(KeptFrame *kept);

@@ -4,8 +4,7 @@
 
 #include "core/cpu.h"
 #include "resolve/offline/body_links.h"
-#include "resolve/offline/networks.h"
-#include "resolve/offline/pixel_filter.h"
+#include "resolve/offline/tile_rows.h"
 
 typedef struct {
     float peak; // the largest magnitude in R, G and B
@@ -21,7 +20,7 @@ typedef struct {
 } KeepPass;
 typedef void KeepKernel(const KeepPass *pass, int top, int bottom);
 
-enum { SEGMENT_PX = 128 };
+enum { SEGMENT_PX = 128, WHOLE_ROW = -1 };
 
 // Where each sample of one frame is when the centre is rendered, and what it is like then.
 typedef struct {
@@ -29,7 +28,7 @@ typedef struct {
     CompactPlane log_depth, velocity_px[2];
     // About the number of frames in which its surface was not found; -1 if it moved with a body.
     CompactPlane path_error;
-    Plane landing_y[2]; // the least and the greatest, for each segment of a row
+    Plane landing_y[2]; // the least and the greatest, for each segment of a row, and at WHOLE_ROW
 } Trajectories;
 
 typedef struct {
@@ -48,7 +47,6 @@ typedef struct {
     CompactPlane source; // its offset in the frame's planes, or NO_SAMPLE
     CompactPlane traits; // kernels/traits.h
 } Splats;
-enum { NO_SAMPLE = -1 };
 
 typedef struct {
     const ResolveParams *params;
@@ -64,23 +62,13 @@ typedef void ScatterKernel(const ScatterPass *pass, int top, int bottom);
 
 // For the trainer: `values` has the sample network's inputs, and then the sample's R, G and B, its
 // guides, and its quadrant or -1, each for `count` pixels from (x, y). After the last age come the
-// pixels' summaries, the share of each embedding, the least weight of the centre's sample, and the
-// falloff.
+// pixels' summaries, the share of each embedding, and the least weight of the centre's sample.
 enum { OBSERVED_COUNT = SAMPLE_INPUT_COUNT + 3 + GUIDE_COUNT + 1 };
 typedef struct {
     void (*observe)(void *context, int age, int x, int y, int count, const float *values,
                     int values_stride);
     void *context;
 } SampleObserver;
-
-enum { TILE_WIDTH = 128, TILE_HEIGHT = 44 };
-
-// The samples of this many pixels around a tile are embedded too: for the pixel filter, the
-// quadrants' taps and the context.
-static inline int tile_border(const FilterTaps *filter)
-{
-    return filter->radius + 2;
-}
 
 typedef struct {
     const ResolveParams *params;
@@ -96,17 +84,7 @@ typedef struct {
     SampleObserver observer;            // may be zeroed
 } TilePass;
 
-// `scratch` is the thread's own: TILE_WIDTH wide, and this tall.
-enum { TILE_SHEET_ROWS = TILE_HEIGHT + 2 * (MAX_FILTER_RADIUS + 4) + 1 };
-enum { TILE_FIXED_SHEETS = 83, TILE_SHEETS_PER_IMAGE = 9 * CHANNEL_COUNT };
-// Of 16-bit values, two in one. The embeddings also fill the margins, which are a third of a sheet.
-enum { TILE_SHEETS_PER_FRAME = 3 + EMBEDDING_PAIRS * 3 / 4 };
-static inline int tile_scratch_rows(int image_count, int frame_count)
-{
-    return TILE_SHEET_ROWS * (TILE_FIXED_SHEETS + TILE_SHEETS_PER_IMAGE * image_count +
-                              TILE_SHEETS_PER_FRAME * frame_count);
-}
-// The width, with the border on each side, is at most TILE_WIDTH.
+// The width, with the border on each side, is at most TILE_WIDTH. `scratch` is the thread's own.
 typedef void TileKernel(const TilePass *pass, const Plane *scratch, Window tile);
 
 DECLARE_TIERS(RangeKernel, image_range_rows);

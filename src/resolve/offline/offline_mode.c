@@ -15,11 +15,23 @@ static void tile_task(void *argument, int item, int thread)
     const TileTask *task = argument;
     const Window window = task->pass->output->colour.window;
     const int width = TILE_WIDTH - 2 * tile_border(&task->pass->filter);
-    const int left = item % task->columns * width, top = item / task->columns * TILE_HEIGHT;
+    const int left = item % task->columns * width, row = item / task->columns;
+    const int top = window.height * row / task->rows;
     const Window tile = {left, top, min_int(width, window.width - left),
-                         min_int(TILE_HEIGHT, window.height - top)};
+                         window.height * (row + 1) / task->rows - top};
     KERNEL_OF(TileKernel, resolve_tile, task->context->tier)
     (task->pass, &task->context->scratch[thread], tile);
+}
+
+// Tall tiles spend less on their borders, but each thread needs many, to end with the others.
+static TileTask plan_tiles(const ResolveContext *context, const TilePass *pass)
+{
+    enum { TILES_A_THREAD = 24, MIN_TILE_HEIGHT = 48 };
+    const Window window = pass->output->colour.window;
+    const int columns = divide_up(window.width, TILE_WIDTH - 2 * tile_border(&pass->filter));
+    const int wanted = divide_up(TILES_A_THREAD * pool_thread_count(context->pool), columns);
+    return (TileTask){context, pass, columns,
+                      min_int(wanted, divide_up(window.height, MIN_TILE_HEIGHT))};
 }
 
 static void extend_band(void *output, int top, int bottom, int thread)
@@ -91,9 +103,7 @@ bool offline_mode_resolve(ResolveContext *context, OfflineMode *mode, const Fram
         !compact_plane_resize(&mode->spread, window.width, window.height, HALF_BYTES, error))
         return false;
 
-    TileTask task = {context, &pass,
-                     divide_up(window.width, TILE_WIDTH - 2 * tile_border(&pass.filter)),
-                     divide_up(window.height, TILE_HEIGHT)};
+    TileTask task = plan_tiles(context, &pass);
     pool_run(context->pool, task.columns * task.rows, tile_task, &task);
     if (finish_changes_pixels(params))
         pool_run_bands(context->pool, window.height, extend_band, (void *)output);

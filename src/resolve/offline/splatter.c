@@ -1,20 +1,39 @@
 #include "resolve/offline/splatter.h"
 
+// One frame's trajectories are scattered while the next frame's are found from them, so that each
+// band of them is fetched from memory once.
 typedef struct {
-    FollowKernel *kernel;
-    FollowPass pass;
-} FollowTask;
+    const ResolveContext *context;
+    const FollowPass *follow;   // or NULL
+    const ScatterPass *scatter; // or NULL
+    int height;                 // of the output
+} StepTask;
 
 typedef struct {
     ScatterKernel *kernel;
     const ScatterPass *pass;
 } ScatterTask;
 
-static void follow_band(void *context, int top, int bottom, int thread)
+static void step_band(void *argument, int top, int bottom, int thread)
 {
     (void)thread;
-    const FollowTask *task = context;
-    task->kernel(&task->pass, top, bottom);
+    const StepTask *task = argument;
+    const ResolveContext *context = task->context;
+    if (task->follow) {
+        const int64_t height = task->follow->frame->window.height;
+        pool_enter_stage(context->pool, STAGE_FOLLOW);
+        KERNEL_OF(FollowKernel, follow_rows, context->tier)
+        (task->follow, (int)(height * top / task->height), (int)(height * bottom / task->height));
+    }
+    if (task->scatter) {
+        pool_enter_stage(context->pool, STAGE_SCATTER);
+        KERNEL_OF(ScatterKernel, scatter_rows, context->tier)(task->scatter, top, bottom);
+    }
+}
+
+static void run_step(StepTask task)
+{
+    pool_run_bands(task.context->pool, task.height, step_band, &task);
 }
 
 static void scatter_band(void *context, int top, int bottom, int thread)
@@ -93,15 +112,13 @@ static bool splat_side(const ResolveContext *context, Splatter *splatter, Splats
                                    .body_paths = paths[step % 2],
                                    .step_change_px = step_change_px(frames, age),
                                    .result = result};
-        pool_run_bands(context->pool, frames[age]->window.height, follow_band,
-                       &(FollowTask){KERNEL_OF(FollowKernel, follow_rows, context->tier), follow});
+        run_step((StepTask){context, &follow, step > 1 ? &scatter : NULL, scatter.output.height});
         scatter.frame = frames[age];
         scatter.trajectories = result;
         scatter.splats = &splats[age];
-        pool_run_bands(
-            context->pool, scatter.output.height, scatter_band,
-            &(ScatterTask){KERNEL_OF(ScatterKernel, scatter_rows, context->tier), &scatter});
     }
+    if (farthest != 0)
+        run_step((StepTask){context, NULL, &scatter, scatter.output.height});
     return true;
 }
 

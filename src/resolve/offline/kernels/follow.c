@@ -87,7 +87,8 @@ SIMD_INLINE Trajectory join_surface(const FollowPass *pass, const Footprint *foo
     return result;
 }
 
-SIMD_INLINE Trajectory follow_surface(const FollowPass *pass, int x, int y, ptrdiff_t at)
+SIMD_INLINE Trajectory follow_surface(const FollowPass *pass, int x, int y, ptrdiff_t at,
+                                      VMask is_rigid)
 {
     const float sense = pass->age > 0 ? -1 : 1, steps_left = -sense * (float)pass->age - 1;
     const Vec2 change_px = pass->step_change_px;
@@ -99,7 +100,8 @@ SIMD_INLINE Trajectory follow_surface(const FollowPass *pass, int x, int y, ptrd
                        .log_depth = load_log_depth(pass->frame, at),
                        .path_error = v_splat(steps_left)};
     if (pass->known) {
-        const Footprint footprint = footprint_between(pass->frame, pass->nearer, x, y, step_px);
+        const Footprint footprint = footprint_without(
+            footprint_between(pass->frame, pass->nearer, x, y, step_px), is_rigid);
         const Sought sought =
             sought_surface(rest.log_depth, next_px, depth_tolerance_of(pass->params));
         rest = join_surface(pass, &footprint, &sought, rest);
@@ -183,46 +185,62 @@ SIMD_INLINE Trajectory follow_bodies(const FollowPass *pass, int x, int y, ptrdi
 
 SIMD_INLINE Trajectory follow(const FollowPass *pass, int x, int y, ptrdiff_t at)
 {
+    prefetch_below(&pass->frame->labels, at);
+    prefetch_below(&pass->frame->log_depth, at);
+    UNROLLED_FOR (axis, 2)
+        prefetch_below(&step_velocity_px(pass->frame, pass->age)[axis], at);
     const Trajectory rigid = follow_bodies(pass, x, y, at);
     const VMask is_rigid = v_less(rigid.path_error, v_splat(0));
-    return mask_all(is_rigid) ? rigid
-                              : trajectory_select(is_rigid, rigid, follow_surface(pass, x, y, at));
+    return mask_all(is_rigid)
+               ? rigid
+               : trajectory_select(is_rigid, rigid, follow_surface(pass, x, y, at, is_rigid));
 }
 
-static void follow_segment(const FollowPass *pass, int segment, int y)
+static void note_landing(const Plane landing_y[2], int column, int y, VFloat least, VFloat most)
 {
-    const Trajectories *result = pass->result;
-    const int width = pass->frame->window.width;
-    VFloat least = v_splat(1e30f), most = v_splat(-1e30f);
-    for (int x = segment * SEGMENT_PX; x < min_int((segment + 1) * SEGMENT_PX, width); x += LANES) {
-        const ptrdiff_t at = (ptrdiff_t)y * result->log_depth.stride + x;
-        const Trajectory trajectory = follow(pass, x, y, at);
-        v_store(result->shift_px[0].origin + at, trajectory.shift_px.x);
-        v_store(result->shift_px[1].origin + at, trajectory.shift_px.y);
-        store_half(&result->velocity_px[0], at, trajectory.velocity_px.x);
-        store_half(&result->velocity_px[1], at, trajectory.velocity_px.y);
-        store_half(&result->log_depth, at, trajectory.log_depth);
-        store_half(&result->path_error, at, trajectory.path_error);
-        least = v_min(trajectory.shift_px.y, least);
-        most = v_max(trajectory.shift_px.y, most);
-    }
     float lows[LANES], highs[LANES];
     v_store(lows, least);
     v_store(highs, most);
-    for (int lane = 1; lane < LANES; lane++) {
-        lows[0] = lows[lane] < lows[0] ? lows[lane] : lows[0];
-        highs[0] = highs[lane] > highs[0] ? highs[lane] : highs[0];
+    for (int half = LANES / 2; half > 0; half /= 2)
+        for (int lane = 0; lane < half; lane++) {
+            lows[lane] = lows[lane + half] < lows[lane] ? lows[lane + half] : lows[lane];
+            highs[lane] = highs[lane + half] > highs[lane] ? highs[lane + half] : highs[lane];
+        }
+    plane_row(&landing_y[0], y)[column] = (float)y + lows[0];
+    plane_row(&landing_y[1], y)[column] = (float)y + highs[0];
+}
+
+static void follow_row(const FollowPass *pass, int y)
+{
+    const Trajectories *result = pass->result;
+    VFloat row_least = v_splat(1e30f), row_most = v_splat(-1e30f);
+    for (int segment = 0; segment < result->landing_y->width; segment++) {
+        const int end = min_int((segment + 1) * SEGMENT_PX, pass->frame->window.width);
+        VFloat least = v_splat(1e30f), most = v_splat(-1e30f);
+        for (int x = segment * SEGMENT_PX; x < end; x += LANES) {
+            const ptrdiff_t at = (ptrdiff_t)y * result->log_depth.stride + x;
+            const Trajectory trajectory = follow(pass, x, y, at);
+            v_store(result->shift_px[0].origin + at, trajectory.shift_px.x);
+            v_store(result->shift_px[1].origin + at, trajectory.shift_px.y);
+            store_half(&result->velocity_px[0], at, trajectory.velocity_px.x);
+            store_half(&result->velocity_px[1], at, trajectory.velocity_px.y);
+            store_half(&result->log_depth, at, trajectory.log_depth);
+            store_half(&result->path_error, at, trajectory.path_error);
+            least = v_min(trajectory.shift_px.y, least);
+            most = v_max(trajectory.shift_px.y, most);
+        }
+        note_landing(result->landing_y, segment, y, least, most);
+        row_least = v_min(least, row_least);
+        row_most = v_max(most, row_most);
     }
-    plane_row(&result->landing_y[0], y)[segment] = (float)y + lows[0];
-    plane_row(&result->landing_y[1], y)[segment] = (float)y + highs[0];
+    note_landing(result->landing_y, WHOLE_ROW, y, row_least, row_most);
 }
 
 void TIERED(follow_rows)(const FollowPass *pass, int top, int bottom)
 {
     const Trajectories *result = pass->result;
     for (int y = top; y < bottom; y++)
-        for (int segment = 0; segment < result->landing_y->width; segment++)
-            follow_segment(pass, segment, y);
+        follow_row(pass, y);
     for (int axis = 0; axis < 2; axis++) {
         plane_extend_rows(&result->shift_px[axis], top, bottom);
         compact_plane_extend_rows(&result->velocity_px[axis], top, bottom);

@@ -13,40 +13,44 @@ SIMD_INLINE VFloat geometric_weight(VInt traits, int age)
            (1 / (1 + (float)(age * age) / (HALF_WEIGHT_AGE * HALF_WEIGHT_AGE)));
 }
 
-// A tile's rows are too short for the CPU to see them coming. The samples of the next rows are
-// mostly just below these.
-SIMD_INLINE void prefetch_rows_below(const Tile *tile, int age, const Footprint *sources, int x,
-                                     int y)
+// Scalar loads need no branch, wherever the samples come from.
+void TIERED(gather_colours)(const Tile *tile, int image, int age, int y, HalfColourRow colours)
 {
-    enum { ROWS_AHEAD = 3 };
-    const Splats *splats = &tile->pass->splats[age];
-    const HalfImage *halves = tile->pass->frames[age]->images;
-    const ptrdiff_t below = splat_offset(tile, x, y + ROWS_AHEAD);
-    __builtin_prefetch(integers_at(&splats->source, below));
-    __builtin_prefetch(halves_at(&splats->traits, below));
-    FOR_EACH_CHANNEL (c)
-        if (c != CHANNEL_A || !halves->is_opaque)
-            __builtin_prefetch(
-                halves_at(&halves->channel[c],
-                          sources->first.offset + (ptrdiff_t)ROWS_AHEAD * halves->channel->stride));
+    enum { HALF_ONE = 0x3c00 };
+    const HalfImage kept = tile->pass->frames[age]->images[image];
+    const int32_t *sources = integers_at(&tile->pass->splats[age].source, splat_offset(tile, 0, y));
+    uint16_t pixels[TILE_WIDTH][CHANNEL_COUNT];
+    const int width = tile->region.width;
+    for (int left = 0; left < width; left += PLANE_ALIGNMENT)
+        UNROLLED_FOR (i, PLANE_ALIGNMENT)
+            memcpy(pixels[left + i], half_pixel_at(&kept, sources[left + i]), sizeof *pixels);
+    memset(pixels + width, 0, sizeof *pixels * (size_t)(TILE_WIDTH - width));
+    for (int x = 0; x < TILE_WIDTH; x++)
+        FOR_EACH_CHANNEL (c)
+            colours[c][x] = pixels[x][c];
+    for (int x = 0; kept.is_opaque && x < TILE_WIDTH; x++)
+        colours[CHANNEL_A][x] = HALF_ONE;
 }
 
-void TIERED(gather_samples)(const Tile *given, int age)
+SIMD_INLINE void gather_frame(const Tile *tile, int age, int y)
+{
+    const Splats *splats = &tile->pass->splats[age];
+    const uint16_t *traits = halves_at(&splats->traits, splat_offset(tile, 0, y));
+    const int32_t *sources = integers_at(&splats->source, splat_offset(tile, 0, y));
+    LandedRow *samples = samples_at(tile, age, y);
+    FOR_EACH_VECTOR(x, tile)
+    {
+        const VMask is_empty = v_equal_int(v_bits(v_load(sources + x)), v_splat_int(NO_SAMPLE));
+        memcpy(samples->traits + x, traits + x, sizeof *traits * LANES);
+        v_store_half(samples->weight + x, v_select(is_empty, v_splat(-1),
+                                                   geometric_weight(load_shorts(traits + x), age)));
+    }
+    TIERED(gather_colours)(tile, 0, age, y, samples->colour);
+}
+
+void TIERED(gather_samples)(const Tile *given, int y)
 {
     const Tile own = *given, *tile = &own;
-    const HalfImage halves = tile->pass->frames[age]->images[0];
-    FOR_EACH_SURROUNDING_ROW (y, tile)
-        FOR_EACH_SURROUNDING_VECTOR (x, tile) {
-            const Footprint sources = sources_at(tile, age, x, y);
-            prefetch_rows_below(tile, age, &sources, x, y);
-            const VColour colour = fetch_kept_colour(&halves, &sources);
-            FOR_EACH_CHANNEL (c)
-                v_store_half(gathered_at(tile, age, c, x, y), colour.channel[c]);
-            const uint16_t *traits =
-                halves_at(&tile->pass->splats[age].traits, splat_offset(tile, x, y));
-            memcpy(gathered_at(tile, age, GATHERED_TRAITS, x, y), traits, sizeof *traits * LANES);
-            v_store_half(
-                gathered_at(tile, age, GATHERED_WEIGHT, x, y),
-                v_select(sources.inside, geometric_weight(load_shorts(traits), age), v_splat(-1)));
-        }
+    for (int age = tile->pass->first; age <= tile->pass->last; age++)
+        gather_frame(tile, age, y);
 }

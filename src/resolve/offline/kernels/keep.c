@@ -34,6 +34,24 @@ static void keep_plane(const CompactPlane *kept, const Plane *plane, float facto
     compact_plane_extend_rows(kept, top, bottom);
 }
 
+SIMD_INLINE void keep_colours(const HalfImage *kept, const Image *image, int channel_count, int y)
+{
+    enum { RUN_PX = 2 * PLANE_ALIGNMENT };
+    const ColourRow row = colour_row(image, y);
+    for (int left = 0; left < image->window.width; left += RUN_PX) {
+        uint16_t halves[CHANNEL_COUNT][RUN_PX];
+        UNROLLED_FOR (c, channel_count)
+            for (int x = 0; x < RUN_PX; x += LANES)
+                v_store_half(halves[c] + x, v_limit((c == CHANNEL_A ? 1 : 1 / kept->unit) *
+                                                        v_load(row.channel[c] + left + x),
+                                                    MAX_HALF));
+        uint16_t *pixels = half_pixel_at(kept, (ptrdiff_t)y * kept->pixels.stride + left);
+        for (int x = 0; x < RUN_PX; x++)
+            UNROLLED_FOR (c, channel_count)
+                pixels[x * channel_count + c] = halves[c][x];
+    }
+}
+
 static void keep_guides(const KeepPass *pass, ptrdiff_t at)
 {
     const Frame *frame = pass->frame;
@@ -76,10 +94,11 @@ void TIERED(keep_rows)(const KeepPass *pass, int top, int bottom)
     const KeptFrame *kept = pass->kept;
     for (int i = 0; i < kept->image_count; i++) {
         const Image *image = i ? &frame->layers.images[i - 1] : &frame->colour;
-        const HalfImage *halves = &kept->images[i];
-        for (int c = 0; c < (halves->is_opaque ? CHANNEL_A : CHANNEL_COUNT); c++)
-            keep_plane(&halves->channel[c], &image->channel[c],
-                       c == CHANNEL_A ? 1 : 1 / halves->unit, top, bottom);
+        for (int y = top; y < bottom; y++)
+            if (kept->images[i].is_opaque)
+                keep_colours(&kept->images[i], image, CHANNEL_A, y);
+            else
+                keep_colours(&kept->images[i], image, CHANNEL_COUNT, y);
     }
     const Plane *guess_px = kept->extras & EXTRA_FORWARD ? frame->forward_px : frame->velocity_px;
     for (int axis = 0; axis < 2; axis++) {

@@ -12,6 +12,12 @@ SIMD_INLINE VInt load_shorts(const uint16_t *values)
     return v_bits(v_load(lanes));
 }
 
+SIMD_INLINE void store_shorts(uint16_t *values, VInt lanes)
+{
+    for (int lane = 0; lane < LANES; lane++)
+        values[lane] = (uint16_t)v_lane_int(lanes, lane);
+}
+
 SIMD_INLINE VFloat rough_log2(VFloat value)
 {
     const VFloat linear = v_to_float(v_bits(value) - (127 << 23)) * 0x1p-23f;
@@ -39,7 +45,6 @@ SIMD_INLINE void store_log_depth(const KeptFrame *frame, ptrdiff_t at, VFloat de
 {
     const VFloat steps =
         v_fma(rough_log2(depth) - (float)MIN_LOG_DEPTH, (float)LOG_DEPTH_STEPS, 0.5f);
-    const VInt stored = v_to_int(v_clamp(steps, v_splat(0), v_splat(UINT16_MAX)));
-    for (int lane = 0; lane < LANES; lane++)
-        *halves_at(&frame->log_depth, at + lane) = (uint16_t)v_lane_int(stored, lane);
+    store_shorts(halves_at(&frame->log_depth, at),
+                 v_to_int(v_clamp(steps, v_splat(0), v_splat(UINT16_MAX))));
 }

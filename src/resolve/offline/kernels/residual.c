@@ -12,16 +12,29 @@ typedef struct {
     VFloat centre_tone, tones, squares;
     VFloat mass, filled, farthest;
     VFloat last_tone, last_weight, steps, step_mass;
+    VFloat ages, squared_ages, aged_tones;
+    VFloat quadrant_mass[QUADRANTS], quadrant_tones[QUADRANTS];
 } Sums;
+
+SIMD_INLINE void add_to_quadrant(Sums *sums, VInt traits, VFloat tone, VFloat weight)
+{
+    UNROLLED_FOR (q, QUADRANTS) {
+        const VFloat share = weight_in(q, traits, weight);
+        sums->quadrant_mass[q] += share;
+        sums->quadrant_tones[q] = v_fma(share, tone, sums->quadrant_tones[q]);
+    }
+}
 
 SIMD_INLINE Sums start_sums(const Tile *tile, int x, int y)
 {
-    const VMask is_present = landed_at(tile, 0, x, y).is_present;
+    const Landed landed = landed_at(tile, 0, x, y);
     const VColour centre = as_judged(tile, colour_at(tile, 0, x, y));
-    return (Sums){.centre = centre,
-                  .centre_tone = v_sqrt(colour_brightness(centre)),
-                  .mass = v_select(is_present, v_splat(1), v_splat(0.01f)),
-                  .filled = v_select(is_present, v_splat(1), v_splat(0))};
+    Sums sums = {.centre = centre,
+                 .centre_tone = v_sqrt(colour_brightness(centre)),
+                 .mass = v_select(landed.is_present, v_splat(1), v_splat(0.01f)),
+                 .filled = v_select(landed.is_present, v_splat(1), v_splat(0))};
+    add_to_quadrant(&sums, landed.traits, v_splat(0), sums.mass);
+    return sums;
 }
 
 SIMD_INLINE void add_step(Sums *sums, VFloat tone, VFloat weight)
@@ -35,7 +48,7 @@ SIMD_INLINE void add_step(Sums *sums, VFloat tone, VFloat weight)
 
 SIMD_INLINE void add_to_sums(const Tile *tile, int age, int x, int y, Sums *sums)
 {
-    const VFloat gathered = v_load_half(gathered_at(tile, age, GATHERED_WEIGHT, x, y));
+    const VFloat gathered = v_load_half(samples_at(tile, age, y)->weight + x);
     const VMask is_filled = v_less_equal(v_splat(0), gathered);
     const VFloat weight = v_max(gathered, v_splat(0));
     const VColour colour = as_judged(tile, colour_at(tile, age, x, y));
@@ -50,91 +63,86 @@ SIMD_INLINE void add_to_sums(const Tile *tile, int age, int x, int y, Sums *sums
     sums->tones = v_fma(weight, tone, sums->tones);
     sums->squares = v_fma(weight * tone, tone, sums->squares);
     sums->mass += weight;
+    sums->ages = v_fma(weight, (float)age, sums->ages);
+    sums->squared_ages = v_fma(weight, (float)(age * age), sums->squared_ages);
+    sums->aged_tones = v_fma(weight * tone, (float)age, sums->aged_tones);
     add_step(sums, tone, weight);
+    add_to_quadrant(sums, load_shorts(samples_at(tile, age, y)->traits + x), tone, weight);
     sums->filled += v_select(is_filled, v_splat(1), v_splat(0));
 }
 
-SIMD_INLINE void store_estimate(const Tile *tile, ptrdiff_t at, const Sums *sums)
+// Samples differ by where they lie, which is detail, and by when they were taken, which is change.
+SIMD_INLINE void store_causes(const Tile *tile, int x, int y, const Sums *sums, VFloat share)
 {
+    EstimateRow *row = estimates_at(tile, y);
+    CrowdRow *crowd = RING_AT(tile->pixels->crowds, y);
+    const VFloat mean_tone = sums->tones * share, mean_age = sums->ages * share;
+    VFloat by_place = v_splat(0);
+    UNROLLED_FOR (q, QUADRANTS) {
+        const VFloat mass = sums->quadrant_mass[q];
+        const VFloat excess = v_fma(-mean_tone, mass, sums->quadrant_tones[q]);
+        by_place += excess * excess / (mass + 0.3f);
+        row_store(crowd->crowding[q], x, squash(mass, v_splat(2.5f)));
+    }
+    row_store(row->by_place, x, by_place * share);
+    row_store(crowd->mean_age, x, mean_age);
+    row_store(row->trend, x,
+              v_fma(-mean_age, sums->tones, sums->aged_tones) /
+                  (v_fma(-mean_age, sums->ages, sums->squared_ages) + 1.0f));
+}
+
+SIMD_INLINE void store_estimate(const Tile *tile, int x, int y, const Sums *sums)
+{
+    EstimateRow *row = estimates_at(tile, y);
     const VFloat share = 1.0f / sums->mass;
     VFloat mean_tone = v_splat(0);
     FOR_EACH_RGB (c) {
         const VFloat tone = v_sqrt(
             v_max(v_fma(sums->colour.channel[c], share, sums->centre.channel[c]), v_splat(0)));
-        sheet_store(tile, SHEET_TONE + c, at, tone);
+        row_store(tile->pixels->tone[c], x, tone);
         mean_tone += tone;
     }
     const VFloat variance = (sums->squares - sums->tones * sums->tones * share) * share;
     const VFloat calm = MAX_CALM_DIFFERENCE * sums->centre_tone * sums->centre_tone;
-    sheet_store(tile, SHEET_MEAN_TONE, at, mean_tone * (1.0f / 3));
-    sheet_store(tile, SHEET_SPREAD, at, v_sqrt(v_max(variance, v_splat(0))));
-    sheet_store(tile, SHEET_VARIANCE, at, variance);
-    sheet_store(tile, SHEET_ROUGHNESS, at,
-                v_fma(0.5f, sums->steps, variance) / (sums->step_mass + 1.0f));
-    sheet_store(tile, SHEET_MASS, at, sums->mass);
-    sheet_store(tile, SHEET_FILLED, at, sums->filled);
-    sheet_store(tile, SHEET_UNREST, at,
-                v_max(sums->farthest - calm, MIN_CALM_SAMPLES - sums->filled));
+    row_store(row->mean_tone, x, mean_tone * (1.0f / 3));
+    row_store(row->spread, x, v_sqrt(v_max(variance, v_splat(0))));
+    row_store(row->variance, x, variance);
+    row_store(row->roughness, x, v_fma(0.5f, sums->steps, variance) / (sums->step_mass + 1.0f));
+    store_causes(tile, x, y, sums, share);
+    row_store(row->mass, x, sums->mass);
+    row_store(row->filled, x, sums->filled);
+    row_store(row->unrest, x, v_max(sums->farthest - calm, MIN_CALM_SAMPLES - sums->filled));
 }
 
-void TIERED(estimate_roughly)(const Tile *given)
+void TIERED(estimate_roughly)(const Tile *given, int y)
 {
     const Tile own = *given, *tile = &own;
-    Sums row[(TILE_WIDTH + 2 * SHEET_OVERHANG) / LANES] = {0};
-    FOR_EACH_SURROUNDING_ROW (y, tile) {
-        FOR_EACH_SURROUNDING_VECTOR (x, tile)
-            row[(x + SHEET_OVERHANG) / LANES] = start_sums(tile, x, y);
-        for (int age = tile->pass->first; age <= tile->pass->last; age++) {
-            FOR_EACH_SURROUNDING_VECTOR (x, tile) {
-                Sums *sums = &row[(x + SHEET_OVERHANG) / LANES];
-                if (age == 0)
-                    add_step(sums, v_splat(0), v_splat(1));
-                else
-                    add_to_sums(tile, age, x, y, sums);
-            }
-        }
-        FOR_EACH_SURROUNDING_VECTOR (x, tile)
-            store_estimate(tile, y * tile->stride + x, &row[(x + SHEET_OVERHANG) / LANES]);
+    FOR_EACH_VECTOR(x, tile)
+    {
+        Sums sums = start_sums(tile, x, y);
+        for (int age = tile->pass->first; age <= tile->pass->last; age++)
+            if (age == 0)
+                add_step(&sums, v_splat(0), v_splat(1));
+            else
+                add_to_sums(tile, age, x, y, &sums);
+        store_estimate(tile, x, y, &sums);
     }
-}
-
-// A tolerance makes residuals look smaller to the network.
-static float residual_factor(const ResolveParams *params)
-{
-    return params->reject & REJECT_SHADING ? 1.001f / (params->reject_shading_tolerance + 0.001f)
-                                           : 0;
 }
 
 void TIERED(measure_residuals)(const Tile *given, int age, int y)
 {
     const Tile own = *given, *tile = &own;
     const float factor = residual_factor(tile->pass->params);
-    const ptrdiff_t row = ring_offset(tile, y);
-    FOR_EACH_SURROUNDING_VECTOR (x, tile) {
-        const Landed landed = landed_at(tile, age, x, y);
+    ResidualRow *row = RING_AT(tile->frames[age].residuals, y);
+    FOR_EACH_VECTOR(x, tile)
+    {
         const VColour colour = as_judged(tile, colour_at(tile, age, x, y));
-        const VFloat presence = v_select(landed.is_present, v_splat(1), v_splat(0));
-        VFloat sum = v_splat(0), miss = v_splat(0);
-        FOR_EACH_RGB (c) {
-            const VFloat estimate = sheet_load(tile, SHEET_TONE + c, y * tile->stride + x);
-            const VFloat residual = factor * presence * (v_sqrt(colour.channel[c]) - estimate);
-            sheet_store(tile, SHEET_RESIDUAL + c, row + x, residual);
-            sum += residual;
-            miss += v_abs(residual);
-        }
-        sheet_store(tile, SHEET_MEAN_RESIDUAL, row + x, sum * (1.0f / 3));
-        sheet_store(tile, SHEET_MISS, row + x, miss * (1.0f / 3));
-        sheet_store(tile, SHEET_PRESENCE, row + x, presence);
-    }
-    for (ptrdiff_t at = row; at < row + tile->region.width; at += LANES) {
+        const VFloat presence =
+            v_select(landed_at(tile, age, x, y).is_present, v_splat(1), v_splat(0));
         FOR_EACH_RGB (c)
-            sheet_store(tile, SHEET_ROW_RESIDUAL + c, at,
-                        sum_along_row(tile, SHEET_RESIDUAL + c, at, 1));
-        sheet_store(tile, SHEET_ROW_MISS, at, sum_along_row(tile, SHEET_MISS, at, 1));
-        sheet_store(tile, SHEET_ROW_PRESENCE, at, sum_along_row(tile, SHEET_PRESENCE, at, 1));
-        sheet_store(tile, SHEET_WIDE_ROW_RESIDUAL, at,
-                    sum_along_row(tile, SHEET_MEAN_RESIDUAL, at, BLUR_RADIUS));
-        sheet_store(tile, SHEET_WIDE_ROW_PRESENCE, at,
-                    sum_along_row(tile, SHEET_PRESENCE, at, BLUR_RADIUS));
+            row_store(row->tone[c], x,
+                      factor * presence *
+                          (v_sqrt(colour.channel[c]) - row_load(tile->pixels->tone[c], x)));
+        row_store(row->presence, x, presence);
     }
 }

@@ -86,8 +86,9 @@ typedef struct {
     VMask lacks_id; // no pixel of its 3x3 shows the sample's object
 } Destination;
 
-SIMD_INLINE Destination look_at_centre(const ScatterPass *pass, int x, int y, VVec2 shift_px,
-                                       VMask lands, ptrdiff_t source)
+// The centre's samples that are nearest to where those at (x, y) land.
+SIMD_INLINE Footprint nearest_in_centre(const ScatterPass *pass, int x, int y, VVec2 shift_px,
+                                        VMask lands)
 {
     const KeptFrame *frame = pass->frame, *centre = pass->centre;
     // Jitter can put the nearest sample beyond the edge, which the margins repeat.
@@ -100,17 +101,24 @@ SIMD_INLINE Destination look_at_centre(const ScatterPass *pass, int x, int y, VV
         v_clamp(shift_px.x + jitter_px.x, -column, (float)(centre->window.width - 1) - column),
         v_clamp(shift_px.y + jitter_px.y, v_splat((float)-y),
                 v_splat((float)(centre->window.height - 1 - y)))};
+    return nearest_footprint_at(x, y, inside_px, centre->log_depth.stride, lands);
+}
+
+SIMD_INLINE Destination look_at_centre(const ScatterPass *pass, const Footprint *footprint,
+                                       ptrdiff_t source)
+{
+    const KeptFrame *frame = pass->frame, *centre = pass->centre;
     const int stride = centre->log_depth.stride;
-    const Footprint footprint = nearest_footprint_at(x, y, inside_px, stride, lands);
     const bool tests_id = frame->extras & centre->extras & EXTRA_ID;
-    prefetch_below(&centre->log_depth, footprint.first.offset);
+    prefetch_below(&centre->log_depth, footprint->first.offset);
     UNROLLED_FOR (i, 2) {
-        prefetch_below(&pass->depth_range[i], footprint.first.offset);
-        prefetch_below(&pass->centre_velocity_px[i], footprint.first.offset);
+        prefetch_below(&pass->depth_range[i], footprint->first.offset);
+        prefetch_below(&pass->centre_velocity_px[i], footprint->first.offset);
     }
-    Destination found = {0};
-    VFloat id_distance = v_splat(0);
-    FOR_EACH_LANE_GROUP (group, &footprint) {
+    const VFloat zero = v_splat(0);
+    Destination found = {zero, zero, zero, {zero, zero}, footprint->inside};
+    VFloat id_distance = zero;
+    FOR_EACH_LANE_GROUP (group, footprint) {
         const ptrdiff_t at = group.offset;
         found.log_depth = v_select(group.lanes, load_log_depth(centre, at), found.log_depth);
         found.nearest = v_select(group.lanes, load_half(&pass->depth_range[0], at), found.nearest);
@@ -152,11 +160,13 @@ SIMD_INLINE VInt pack_geometry(const ScatterPass *pass, const Destination *there
            pack_trait(TRAIT_DEPTH_ORDER, order);
 }
 
-// The samples of one segment that are on their way.
+// The samples of one stretch that are on their way.
 typedef struct {
-    int32_t target[SEGMENT_PX]; // an offset in the output; negative for none in this band
-    int32_t depth[SEGMENT_PX], traits[SEGMENT_PX];
+    // An offset in the output, less the sample's place in its vector; or NOT_IN_BAND.
+    int32_t offset[STRETCH_PX + 1];
+    VInt depth[STRETCH_VECTORS], traits[STRETCH_VECTORS];
 } Arrivals;
+enum { NOT_IN_BAND = INT32_MIN };
 
 // Where in the output the frame's first sample lies, before it moves.
 static Vec2 frame_corner(const ScatterPass *pass)
@@ -168,47 +178,135 @@ static Vec2 frame_corner(const ScatterPass *pass)
         (float)((frame->window.y + 0.5 - frame->jitter_px.y) * factors[1] - pass->output.y)};
 }
 
-static void aim_segment(const ScatterPass *pass, int left, int right, int y, int top, int bottom,
-                        Arrivals *arrivals)
+SIMD_INLINE VInt select_int(VMask mask, VInt set, VInt clear)
 {
-    const KeptFrame *frame = pass->frame;
-    const Vec2 scale = {pass->params->upscale[0], pass->params->upscale[1]};
-    const Vec2 corner = frame_corner(pass);
-    for (int x = left; x < right; x += LANES) {
-        const ptrdiff_t at = (ptrdiff_t)y * frame->log_depth.stride + x;
-        const VVec2 shift_px = load_vector(pass->trajectories->shift_px, at);
-        const VVec2 to = {v_fma(((float)x + v_lane_index()) + shift_px.x, scale.x, corner.x),
-                          v_fma((float)y + shift_px.y, scale.y, corner.y)};
-        VMask lands = mask_and(mask_and(v_less_equal(v_splat(0), to.x),
-                                        v_less(to.x, v_splat((float)pass->z_buffer->width))),
-                               mask_and(v_less_equal(v_splat((float)top), to.y),
-                                        v_less(to.y, v_splat((float)bottom))));
-        const Destination there = look_at_centre(pass, x, y, shift_px, lands, at);
-        lands = mask_and_not(lands, there.lacks_id);
-        const VVec2 pixel = {v_floor(v_select(lands, to.x, v_splat(-1))),
-                             v_floor(v_select(lands, to.y, v_splat(0)))};
-        const VInt target = v_to_int(pixel.y) * pass->z_buffer->stride + v_to_int(pixel.x);
-        const VInt depth = v_to_int(
-            v_limit(DEPTH_STEPS * load_half(&pass->trajectories->log_depth, at), 30000) + 32768.0f);
-        const VInt traits = pack_place(vec2_subtract(to, pixel)) | pack_geometry(pass, &there, at);
-        memcpy(arrivals->target + x - left, &target, sizeof target);
-        memcpy(arrivals->depth + x - left, &depth, sizeof depth);
-        memcpy(arrivals->traits + x - left, &traits, sizeof traits);
+    return v_bits(v_select(mask, v_from_bits(set), v_from_bits(clear)));
+}
+
+SIMD_INLINE void prefetch_trajectories(const Trajectories *trajectories, ptrdiff_t at)
+{
+    prefetch_below(&trajectories->log_depth, at);
+    prefetch_below(&trajectories->path_error, at);
+    UNROLLED_FOR (axis, 2) {
+        prefetch_below(&trajectories->velocity_px[axis], at);
+        prefetch(trajectories->shift_px[axis].origin + at + trajectories->shift_px->stride);
     }
 }
 
-static void land_segment(const ScatterPass *pass, const Arrivals *arrivals, int count, int first)
+SIMD_INLINE void aim_stretch(const ScatterPass *pass, int left, int y, int top, int bottom,
+                             Arrivals *arrivals)
 {
-    uint16_t *depths = halves_at(pass->z_buffer, 0), *traits = halves_at(&pass->splats->traits, 0);
-    int32_t *sources = integers_at(&pass->splats->source, 0);
-    for (int i = 0; i < count; i++) {
-        const int32_t target = arrivals->target[i];
-        if (target < 0 || arrivals->depth[i] + SAME_DEPTH_STEPS > depths[target])
-            continue;
-        depths[target] = (uint16_t)arrivals->depth[i];
-        traits[target] = (uint16_t)arrivals->traits[i];
-        sources[target] = first + i;
+    const int width = pass->frame->window.width;
+    const ptrdiff_t row = (ptrdiff_t)y * pass->frame->log_depth.stride;
+    const Vec2 scale = {pass->params->upscale[0], pass->params->upscale[1]};
+    const Vec2 corner = frame_corner(pass);
+    Footprint footprints[STRETCH_VECTORS];
+    VInt offsets[STRETCH_VECTORS];
+    FOR_EACH_IN_STRETCH (i, x, left, width) {
+        prefetch_trajectories(pass->trajectories, row + x);
+        const VFloat column = (float)x + v_lane_index();
+        const VVec2 shift_px = load_vector(pass->trajectories->shift_px, row + x);
+        const VVec2 to = {v_fma(column + shift_px.x, scale.x, corner.x),
+                          v_fma((float)y + shift_px.y, scale.y, corner.y)};
+        const VMask lands =
+            mask_and(mask_and(mask_and(v_less_equal(v_splat(0), to.x),
+                                       v_less(to.x, v_splat((float)pass->z_buffer->width))),
+                              v_less(column, v_splat((float)width))),
+                     mask_and(v_less_equal(v_splat((float)top), to.y),
+                              v_less(to.y, v_splat((float)bottom))));
+        footprints[i] = nearest_in_centre(pass, x, y, shift_px, lands);
+        const VVec2 pixel = {v_floor(v_select(lands, to.x, v_splat(0))),
+                             v_floor(v_select(lands, to.y, v_splat(0)))};
+        offsets[i] =
+            v_to_int(pixel.y) * pass->z_buffer->stride + v_to_int(pixel.x - v_lane_index());
+        arrivals->traits[i] = pack_place(vec2_subtract(to, pixel));
     }
+    Destination destinations[STRETCH_VECTORS];
+    FOR_EACH_IN_STRETCH (i, x, left, width)
+        destinations[i] = look_at_centre(pass, &footprints[i], row + x);
+    FOR_EACH_IN_STRETCH (i, x, left, width) {
+        const VMask lands = mask_and_not(footprints[i].inside, destinations[i].lacks_id);
+        v_store(arrivals->offset + x - left,
+                v_from_bits(select_int(lands, offsets[i], v_splat_int(NOT_IN_BAND))));
+        arrivals->depth[i] = v_to_int(
+            v_limit(DEPTH_STEPS * load_half(&pass->trajectories->log_depth, row + x), 30000) +
+            32768.0f);
+        arrivals->traits[i] |= pack_geometry(pass, &destinations[i], row + x);
+    }
+}
+
+// Where a frame's samples land.
+typedef struct {
+    uint16_t *depths, *traits;
+    int32_t *sources;
+} Targets;
+
+SIMD_INLINE void land_one_by_one(Targets to, const Arrivals *arrivals, int vector, int first_source)
+{
+    for (int lane = 0; lane < LANES; lane++) {
+        const int32_t offset = arrivals->offset[vector * LANES + lane];
+        const int32_t depth = v_lane_int(arrivals->depth[vector], lane);
+        if (offset == NOT_IN_BAND || depth + SAME_DEPTH_STEPS > to.depths[offset + lane])
+            continue;
+        to.depths[offset + lane] = (uint16_t)depth;
+        to.traits[offset + lane] = (uint16_t)v_lane_int(arrivals->traits[vector], lane);
+        to.sources[offset + lane] = first_source + lane;
+    }
+}
+
+// Lanes `first` to `last` land side by side. The others write back what is there, in the same row.
+SIMD_INLINE void land_run(Targets to, const Arrivals *arrivals, int vector, int first_source,
+                          int first, int last)
+{
+    const int32_t offset = arrivals->offset[vector * LANES + first];
+    if (offset == NOT_IN_BAND)
+        return;
+    const VInt depth = arrivals->depth[vector], there = load_shorts(to.depths + offset);
+    const VMask wins =
+        mask_and(mask_and(v_less_equal(v_splat((float)first), v_lane_index()),
+                          v_less_equal(v_lane_index(), v_splat((float)last))),
+                 v_less_equal(v_to_float(depth + SAME_DEPTH_STEPS), v_to_float(there)));
+    store_shorts(to.depths + offset, select_int(wins, depth, there));
+    store_shorts(to.traits + offset,
+                 select_int(wins, arrivals->traits[vector], load_shorts(to.traits + offset)));
+    v_store_where(wins, (float *)(to.sources + offset),
+                  v_from_bits(first_source + v_to_int(v_lane_index())));
+}
+
+SIMD_INLINE void land_vector(Targets to, const Arrivals *arrivals, int vector, int first_source)
+{
+    enum { MAX_RUNS = LANES / 4 };
+    const int32_t *offsets = arrivals->offset + vector * LANES;
+    const unsigned goes_on =
+        mask_bits(v_equal_int(v_bits(v_load(offsets)), v_bits(v_load(offsets + 1))));
+    unsigned ends = (~goes_on & ((1U << LANES) - 1)) | 1U << (LANES - 1);
+    if (__builtin_popcount(ends) > MAX_RUNS) {
+        land_one_by_one(to, arrivals, vector, first_source);
+        return;
+    }
+    for (int first = 0; ends; ends &= ends - 1) {
+        land_run(to, arrivals, vector, first_source, first, __builtin_ctz(ends));
+        first = __builtin_ctz(ends) + 1;
+    }
+}
+
+static void scatter_segment(const ScatterPass *pass, int segment, int y, int top, int bottom,
+                            Arrivals *arrivals)
+{
+    const Targets to = {halves_at(pass->z_buffer, 0), halves_at(&pass->splats->traits, 0),
+                        integers_at(&pass->splats->source, 0)};
+    const int end = min_int((segment + 1) * SEGMENT_PX, pass->frame->window.width);
+    for (int left = segment * SEGMENT_PX; left < end; left += STRETCH_PX) {
+        aim_stretch(pass, left, y, top, bottom, arrivals);
+        FOR_EACH_IN_STRETCH (i, x, left, end)
+            land_vector(to, arrivals, i, y * pass->frame->log_depth.stride + x);
+    }
+}
+
+static bool may_land_between(const Plane landing_y[2], int column, int y, float low, float high)
+{
+    return plane_row(&landing_y[1], y)[column] >= low &&
+           plane_row(&landing_y[0], y)[column] <= high;
 }
 
 void TIERED(scatter_rows)(const ScatterPass *pass, int top, int bottom)
@@ -227,16 +325,13 @@ void TIERED(scatter_rows)(const ScatterPass *pass, int top, int bottom)
     const float high = ((float)bottom - frame_corner(pass).y) / pass->params->upscale[1] + 1;
     const Plane *landing_y = pass->trajectories->landing_y;
     Arrivals arrivals = {0};
-    for (int y = 0; y < frame->window.height; y++)
-        for (int segment = 0; segment < landing_y->width; segment++) {
-            if (plane_row(&landing_y[1], y)[segment] < low ||
-                plane_row(&landing_y[0], y)[segment] > high)
-                continue;
-            const int left = segment * SEGMENT_PX;
-            const int right = min_int(left + SEGMENT_PX, frame->window.width);
-            aim_segment(pass, left, right, y, top, bottom, &arrivals);
-            land_segment(pass, &arrivals, right - left, y * frame->log_depth.stride + left);
-        }
+    for (int y = 0; y < frame->window.height; y++) {
+        if (!may_land_between(landing_y, WHOLE_ROW, y, low, high))
+            continue;
+        for (int segment = 0; segment < landing_y->width; segment++)
+            if (may_land_between(landing_y, segment, y, low, high))
+                scatter_segment(pass, segment, y, top, bottom, &arrivals);
+    }
     compact_plane_extend_rows(&splats->source, top, bottom);
     compact_plane_extend_rows(&splats->traits, top, bottom);
 }

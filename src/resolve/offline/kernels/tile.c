@@ -10,19 +10,17 @@
 
 #include "resolve/post/kernels/fxaa.h"
 
-SIMD_INLINE VColour filter_pixel(const Tile *tile, int image, ptrdiff_t at)
+SIMD_INLINE VColour filter_pixel(const Tile *tile, int image, int x, int y)
 {
     const FilterTaps *filter = &tile->pass->filter;
-    const ColourRow first = image_sheets(tile, image, IMAGE_TEXEL);
-    const VColour own = colour_load(&first, at);
+    const VColour own = rows_load_colour(texels_at(tile, image, 0, y), x);
     VColour sum = {0};
     for (int row = 0; row < 4 * filter->radius + 2; row++)
         for (int column = 0; column < 4 * filter->radius + 2; column++) {
-            const ColourRow texels =
-                image_sheets(tile, image, IMAGE_TEXEL + row % 2 * 2 + column % 2);
-            const ptrdiff_t there =
-                at + (row / 2 - filter->radius) * tile->stride + column / 2 - filter->radius;
-            sum = colour_add_scaled(sum, colour_subtract(colour_load(&texels, there), own),
+            const VColour texel = rows_load_colour(
+                texels_at(tile, image, row % 2 * 2 + column % 2, y + row / 2 - filter->radius),
+                x + column / 2 - filter->radius);
+            sum = colour_add_scaled(sum, colour_subtract(texel, own),
                                     v_splat(filter->weight[row] * filter->weight[column]));
         }
     return colour_add(own, sum);
@@ -47,65 +45,92 @@ SIMD_INLINE void store_half_in_tile(const CompactPlane *plane, Window tile, int 
            sizeof *halves * (size_t)min_int(tile.width - x, LANES));
 }
 
-static void report(const Tile *tile, Window window, int x, int y, ptrdiff_t at)
+// Of the row that was weighed last. Here x and y count from the window's corner.
+static void report(const Tile *tile, Window window, int x, int y)
 {
     const TilePass *pass = tile->pass;
-    const VFloat weight = sheet_load(tile, SHEET_PIXEL_WEIGHT, at);
-    const VFloat own = sheet_load(tile, SHEET_OWN_WEIGHT, at);
-    // As many of equal weight would leave as much noise.
-    const VFloat samples = weight * weight / sheet_load(tile, SHEET_SQUARED_WEIGHT, at);
+    const int border = tile_border(&pass->filter), column = x + border, row = y + border;
+    const VFloat samples = row_load(tile->pixels->sample_count, column);
+    const VFloat roughness = row_load(estimates_at(tile, row)->roughness, column);
+    const VFloat level = row_load(RING_AT(tile->pixels->summaries, row)->level, column);
     const VFloat others = v_max(samples - 1.0f, v_splat(0));
     const VFloat fxaa_amount = pass->params->fxaa_fallback ? fxaa_amount_for(others) : v_splat(0);
     if (pass->params->fxaa_fallback)
         store_in_tile(pass->fxaa_amount, window, x, y, fxaa_amount);
     store_half_in_tile(pass->count, window, x, y, samples);
     store_half_in_tile(pass->spread, window, x, y,
-                       squash(v_sqrt(v_max(sheet_load(tile, SHEET_ROUGHNESS, at), v_splat(0))),
-                              0.1f * sheet_load(tile, SHEET_LEVEL, at)));
+                       squash(v_sqrt(v_max(roughness, v_splat(0))), 0.1f * level));
     if (!pass->params->debug_layers)
         return;
     const float other_count = (float)max_int(pass->last - pass->first, 1);
     const Plane *debug = pass->output->debug;
-    store_in_tile(&debug[DEBUG_BLEND], window, x, y, own / weight);
+    store_in_tile(&debug[DEBUG_BLEND], window, x, y, row_load(tile->pixels->own_share, column));
     store_in_tile(&debug[DEBUG_SAMPLES], window, x, y, samples);
     store_in_tile(&debug[DEBUG_REJECTION], window, x, y, v_saturate(1.0f - others / other_count));
     store_in_tile(&debug[DEBUG_RECTIFIED], window, x, y, v_splat(0));
     store_in_tile(&debug[DEBUG_FXAA], window, x, y, fxaa_amount);
 }
 
+static void write_row(const Tile *tile, Window window, int y)
+{
+    const Resolved *output = tile->pass->output;
+    const int border = tile_border(&tile->pass->filter);
+    for (int i = 0; i < tile->image_count; i++) {
+        const Image *image = i ? &output->layers.images[i - 1] : &output->colour;
+        for (int x = 0; x < window.width; x += LANES) {
+            const VColour colour = filter_pixel(tile, i, x + border, y + border);
+            FOR_EACH_CHANNEL (c) {
+                store_in_tile(&image->channel[c], window, x, y, colour.channel[c]);
+                prefetch(plane_row(&image->channel[c], window.y + y + 1) + window.x + x + LANES -
+                         1);
+            }
+        }
+    }
+}
+
+// Takes in row `y` of the region, and brings those above it as far as they can then come.
+static void advance(const Tile *tile, Window window, int y)
+{
+    const int border = tile_border(&tile->pass->filter);
+    TIERED(gather_samples)(tile, y);
+    TIERED(estimate_roughly)(tile, y);
+    TIERED(embed_samples)(tile, y - EMBED_LAG);
+    if (y < 2 * EMBED_LAG || tile->pass->observer.observe)
+        return;
+    TIERED(average_embeddings)(tile, y - EMBED_LAG);
+    if (y < 2 * WEIGH_LAG)
+        return;
+    TIERED(add_weighted_samples)(tile, y - WEIGH_LAG);
+    const int weighed = y - WEIGH_LAG - border;
+    for (int x = 0; weighed >= 0 && weighed < window.height && x < window.width; x += LANES)
+        report(tile, window, x, weighed);
+    if (y >= 2 * RECONSTRUCT_LAG)
+        TIERED(reconstruct_texels)(tile, y - RECONSTRUCT_LAG);
+    if (y >= 2 * border)
+        write_row(tile, window, y - 2 * border);
+}
+
 void TIERED(resolve_tile)(const TilePass *pass, const Plane *scratch, Window window)
 {
-    const int border = tile_border(&pass->filter);
+    const int border = tile_border(&pass->filter), image_count = pass->frames[0]->image_count;
+    LightGain gains[2 * MAX_RADIUS + 1];
+    for (int age = pass->first; age <= pass->last; age++)
+        gains[age - pass->first] = gain_of_kept(pass, age, 0);
+    PixelRows *pixels = (PixelRows *)scratch->origin;
+    ImageRows *images = (ImageRows *)(pixels + 1);
     const Tile tile = {
         .pass = pass,
         .region = {window.x - border, window.y - border,
                    divide_up(window.width + 2 * border, PLANE_ALIGNMENT) * PLANE_ALIGNMENT,
                    window.height + 2 * border},
-        .first_sheet = plane_row(scratch, BLUR_RADIUS),
-        .stride = scratch->stride,
-        .sheet_size = (ptrdiff_t)TILE_SHEET_ROWS * scratch->stride,
-        .image_count = pass->frames[0]->image_count,
+        .pixels = pixels,
+        .images = images,
+        .frames = (FrameRows *)(images + image_count) - pass->first,
+        .beauty_gains = gains - pass->first,
+        .usual_brightness = pass->frames[0]->usual_brightness,
+        .image_count = image_count,
     };
-    for (int age = pass->first; age <= pass->last; age++)
-        TIERED(gather_samples)(&tile, age);
-    TIERED(estimate_roughly)(&tile);
-    for (int i = 0; i <= pass->last - pass->first; i++)
-        TIERED(embed_samples)(&tile, i <= pass->last ? i : pass->last - i);
-    if (pass->observer.observe)
-        return;
-    TIERED(add_weighted_samples)(&tile);
-    TIERED(reconstruct_texels)(&tile);
-
-    for (int y = 0; y < window.height; y++)
-        for (int x = 0; x < window.width; x += LANES) {
-            const ptrdiff_t at = (y + border) * tile.stride + x + border;
-            for (int i = 0; i < tile.image_count; i++) {
-                const Image *image =
-                    i ? &pass->output->layers.images[i - 1] : &pass->output->colour;
-                const VColour colour = filter_pixel(&tile, i, at);
-                FOR_EACH_CHANNEL (c)
-                    store_in_tile(&image->channel[c], window, x, y, colour.channel[c]);
-            }
-            report(&tile, window, x, y, at);
-        }
+    memset(pixels, 0, (size_t)((char *)&tile.frames[pass->last + 1] - (char *)pixels));
+    for (int y = 0; y < tile.region.height; y++)
+        advance(&tile, window, y);
 }

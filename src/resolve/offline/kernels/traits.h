@@ -34,3 +34,8 @@ SIMD_INLINE VFloat unpack_trait(VInt traits, Trait trait)
     return v_to_float(traits >> TRAIT_SHIFTS[trait] & (trait_levels(trait) - 1)) *
            (1 / (float)trait_levels(trait));
 }
+
+SIMD_INLINE VInt top_bit_of_trait(VInt traits, Trait trait)
+{
+    return traits >> (TRAIT_SHIFTS[trait + 1] - 1) & 1;
+}

@@ -3,17 +3,19 @@
 // more where its surface was mostly hidden.
 #include "resolve/offline/kernels/tile.h"
 
-enum { MAX_FRAMES = 2 * MAX_RADIUS + 1 };
+static const float HALF_SURE_WEIGHT = 0.5f; // of the samples in a quadrant
 
 // Where there is no sample, the embedding is stale, and neither this nor its weight is used.
-static void average_embeddings(const Tile *given, int y)
+void TIERED(average_embeddings)(const Tile *given, int y)
 {
     const Tile own = *given, *tile = &own;
     const TilePass *pass = tile->pass;
-    for (int x = 0; x < tile->region.width; x += LANES) {
-        const ptrdiff_t at = y * tile->stride + x;
+    Row *means = *RING_AT(tile->pixels->mean_embeddings, y);
+    FOR_EACH_VECTOR(x, tile)
+    {
+        const bool is_needed = mask_any(is_in_doubt(estimates_at(tile, y), x));
         VInt sums[EMBEDDING_WIDTH] = {0};
-        for (int age = pass->first; age <= pass->last && mask_any(is_in_doubt(tile, at)); age++) {
+        for (int age = pass->first; is_needed && age <= pass->last; age++) {
             const VInt none = v_splat_int(0);
             const VInt one =
                 v_to_int(v_select(landed_at(tile, age, x, y).is_filled, v_splat(1), v_splat(0)));
@@ -23,22 +25,28 @@ static void average_embeddings(const Tile *given, int y)
                 sums[i] =
                     v_add_products(sums[i], v_pairs_not_negative(embeddings[i / 2]), picks[i % 2]);
         }
-        const VFloat share = embedding_share(tile, at);
+        const VFloat share = embedding_share(tile, x, y);
         UNROLLED_FOR (i, EMBEDDING_WIDTH)
-            sheet_store(tile, SHEET_EMBEDDING + i, at,
-                        v_to_float(sums[i]) * (pass->networks->embedding_steps[i] * share));
+            row_store(means[i], x,
+                      v_to_float(sums[i]) * (pass->networks->embedding_steps[i] * share));
     }
 }
 
-SIMD_INLINE void describe_pixels(const Tile *tile, ptrdiff_t at, Activations *values, int vector)
+SIMD_INLINE void describe_pixels(const Tile *tile, int x, int y, Activations *values, int vector)
 {
+    Row *means[3];
+    UNROLLED_FOR (i, 3)
+        means[i] = *RING_AT(tile->pixels->mean_embeddings, y + i - 1);
     for (int i = 0; i < EMBEDDING_WIDTH; i++) {
-        values->unit[i][vector] = sheet_load(tile, SHEET_EMBEDDING + i, at);
+        values->unit[i][vector] = row_load(means[1][i], x);
         values->unit[EMBEDDING_WIDTH + i][vector] =
-            sum_around(tile, SHEET_EMBEDDING + i, at, 1) * (1.0f / 9);
+            (sum_along_row(means[0][i], x, 1) + sum_along_row(means[1][i], x, 1) +
+             sum_along_row(means[2][i], x, 1)) *
+            (1.0f / 9);
     }
     for (int i = 0; i < SUMMARY_COUNT; i++)
-        values->unit[2 * EMBEDDING_WIDTH + i][vector] = sheet_load(tile, SHEET_SUMMARY + i, at);
+        values->unit[2 * EMBEDDING_WIDTH + i][vector] =
+            row_load(RING_AT(tile->pixels->summaries, y)->summary[i], x);
 }
 
 // What the context adds to each embedding of its pixel, in their steps.
@@ -75,130 +83,123 @@ SIMD_INLINE VFloat final_weight(const Tile *tile, int age, int x, int y, const L
                                 VFloat weight)
 {
     const KeptFrame *frame = tile->pass->frames[age];
-    const ptrdiff_t at = y * tile->stride + x;
-    if (age == 0) {
-        // What the mask takes from the others would be no floor if this could be slight too.
-        weight = v_max(v_max(weight, min_own_weight(landed)),
-                       1.0f - sheet_load(tile, SHEET_PASSING, at));
-        sheet_store(tile, SHEET_OWN_WEIGHT, at, weight);
-        return weight;
-    }
+    const SummaryRow *row = RING_AT(tile->pixels->summaries, y);
+    // What the mask takes from the others would be no floor if this could be slight too.
+    if (age == 0)
+        return v_max(v_max(weight, min_own_weight(landed)), 1.0f - row_load(row->passing, x));
     if (frame->extras & EXTRA_REACTIVE)
         weight *=
             1.0f - tile->pass->params->reactive * fetch_half(tile, age, &frame->reactive, x, y);
-    weight /= v_fma(sheet_load(tile, SHEET_FALLOFF, at), (float)(age * age), 1.0f);
-    return v_select(landed->is_present, weight * sheet_load(tile, SHEET_PASSING, at), v_splat(0));
+    return v_select(landed->is_present, weight * row_load(row->passing, x), v_splat(0));
 }
-
-// Of a vector of pixels, for each frame from the first.
-typedef struct {
-    VFloat weight[MAX_FRAMES];
-    VFloat by_quadrant[MAX_FRAMES][QUADRANTS]; // 0 in all but one
-} Weights;
 
 // `shifts` is NULL if no lane is in doubt.
-SIMD_INLINE void weigh_samples(const Tile *tile, int x, int y, const Shifts *shifts,
-                               Weights *weights)
+SIMD_INLINE void weigh_samples(const Tile *tile, int x, int y, const Shifts *shifts)
 {
     const TilePass *pass = tile->pass;
-    const ptrdiff_t at = y * tile->stride + x;
+    const VMask in_doubt = is_in_doubt(estimates_at(tile, y), x);
     for (int age = pass->first; age <= pass->last; age++) {
-        const VPairs *embeddings = embeddings_at(tile, age, x, y);
-        // Those two rows on are the next to be averaged, and far back in the cache.
-        for (int line = 0; shifts && line < EMBEDDING_PAIRS * LANES; line += PLANE_ALIGNMENT)
-            prefetch((const float *)embeddings_at(tile, age, x, y + 2) + line);
-        weights->weight[age - pass->first] =
-            shifts ? predicted_weight(pass->networks, embeddings, shifts) : v_splat(0);
-    }
-    VFloat squares = v_splat(0), sums[QUADRANTS] = {0};
-    for (int age = pass->first, i = 0; age <= pass->last; age++, i++) {
         const Landed landed = landed_at(tile, age, x, y);
-        const VFloat weight = weights->weight[i] =
-            final_weight(tile, age, x, y, &landed,
-                         v_select(is_in_doubt(tile, at), weights->weight[i],
-                                  v_select(landed.is_present, v_splat(1), v_splat(0))));
-        squares += weight * weight;
-        const VInt quadrant = v_to_int(quadrant_of(landed.traits));
-        UNROLLED_FOR (q, QUADRANTS)
-            sums[q] += weights->by_quadrant[i][q] =
-                v_select(v_equal_int(quadrant, v_splat_int(q)), weight, v_splat(0));
+        VFloat weight = v_select(landed.is_present, v_splat(1), v_splat(0));
+        if (shifts)
+            weight = v_select(
+                in_doubt, predicted_weight(pass->networks, embeddings_at(tile, age, x, y), shifts),
+                weight);
+        row_store(tile->frames[age].weights, x, final_weight(tile, age, x, y, &landed, weight));
     }
-    sheet_store(tile, SHEET_SQUARED_WEIGHT, at, squares);
-    UNROLLED_FOR (q, QUADRANTS)
-        sheet_store(tile, SHEET_QUADRANT_WEIGHT + q, at, sums[q]);
 }
 
-SIMD_INLINE VColour layer_colour_at(const Tile *tile, int image, int age, int x, int y)
-{
-    const Footprint sources = sources_at(tile, age, x, y);
-    return in_centre_light(tile, age, image,
-                           fetch_kept_colour(&tile->pass->frames[age]->images[image], &sources));
-}
-
-SIMD_INLINE void add_colours(const Tile *tile, int image, int x, int y, const Weights *weights)
+SIMD_INLINE void add_weights(const Tile *tile, int x, int y)
 {
     const TilePass *pass = tile->pass;
-    VColour sums[QUADRANTS] = {0};
+    WeighedRow *row = RING_AT(tile->pixels->weighed, y);
+    VFloat squares = v_splat(0), sums[QUADRANTS] = {0}, guides[GUIDE_COUNT] = {0};
+    for (int age = pass->first; age <= pass->last; age++) {
+        const VFloat weight = row_load(tile->frames[age].weights, x);
+        const VInt traits = load_shorts(samples_at(tile, age, y)->traits + x);
+        squares += weight * weight;
+        UNROLLED_FOR (q, QUADRANTS)
+            sums[q] += weight_in(q, traits, weight);
+        if (has_guides(pass->frames[age]))
+            UNROLLED_FOR (i, GUIDE_COUNT)
+                guides[i] += weight * fetch_half(tile, age, &pass->frames[age]->guide[i], x, y);
+    }
+    const VFloat total = sums[0] + sums[1] + sums[2] + sums[3];
+    UNROLLED_FOR (i, GUIDE_COUNT)
+        row_store(row->guide[i], x, guides[i] / total);
+    UNROLLED_FOR (q, QUADRANTS) {
+        row_store(row->weight[q], x, sums[q]);
+        row_store(row->sureness[q], x, squash(sums[q], v_splat(HALF_SURE_WEIGHT)));
+    }
+    row_store(row->weight[QUADRANTS], x, total);
+    row_store(tile->pixels->own_share, x, row_load(tile->frames[0].weights, x) / total);
+    row_store(tile->pixels->sample_count, x, total * total / squares);
+}
+
+SIMD_INLINE VColour layer_colour_at(const Tile *tile, int image, int age, int x)
+{
+    const LightGain gain = gain_of_kept(tile->pass, age, image);
+    return with_gain(load_half_colour(tile->frames[age].layer, x), &gain);
+}
+
+SIMD_INLINE void take_means(const Tile *tile, int image, int x, int y)
+{
+    const TilePass *pass = tile->pass;
+    WeighedRow *row = RING_AT(tile->pixels->weighed, y);
+    VColour sums[QUADRANTS + 1] = {0};
     for (int age = pass->first; age <= pass->last; age++) {
         const VColour colour =
-            image ? layer_colour_at(tile, image, age, x, y) : colour_at(tile, age, x, y);
+            image ? layer_colour_at(tile, image, age, x) : colour_at(tile, age, x, y);
+        const VFloat weight = row_load(tile->frames[age].weights, x);
+        const VInt traits = load_shorts(samples_at(tile, age, y)->traits + x);
         UNROLLED_FOR (q, QUADRANTS)
-            sums[q] =
-                colour_add_scaled(sums[q], colour, weights->by_quadrant[age - pass->first][q]);
+            sums[q] = colour_add_scaled(sums[q], colour, weight_in(q, traits, weight));
     }
-    UNROLLED_FOR (q, QUADRANTS) {
-        const ColourRow sheets = image_sheets(tile, image, IMAGE_QUADRANT + q);
-        colour_store(&sheets, (int)(y * tile->stride + x), sums[q]);
+    sums[QUADRANTS] = colour_add(colour_add(colour_add(sums[0], sums[1]), sums[2]), sums[3]);
+    UNROLLED_FOR (i, QUADRANTS + 1) {
+        FOR_EACH_CHANNEL (c)
+            sums[i].channel[c] /= v_max(row_load(row->weight[i], x), v_splat(TINY));
+        rows_store_colour((*RING_AT(tile->images[image].means, y))[i], x, sums[i]);
+        if (image == 0)
+            row_store(row->tone[i], x, v_sqrt(colour_brightness(as_judged(tile, sums[i]))));
     }
 }
 
-SIMD_INLINE void add_guides(const Tile *tile, int x, int y, const Weights *weights)
+SIMD_INLINE void add_stretch(const Tile *tile, int left, int y, Activations *context)
 {
-    const TilePass *pass = tile->pass;
-    VFloat sums[GUIDE_COUNT] = {0};
-    for (int age = pass->first; age <= pass->last; age++)
-        for (int i = 0; i < GUIDE_COUNT && has_guides(pass->frames[age]); i++)
-            sums[i] += weights->weight[age - pass->first] *
-                       fetch_half(tile, age, &pass->frames[age]->guide[i], x, y);
-    UNROLLED_FOR (i, GUIDE_COUNT)
-        sheet_store(tile, SHEET_GUIDE + i, y * tile->stride + x, sums[i]);
-}
-
-static void add_stretch(const Tile *given, int left, int y, Activations *context)
-{
-    const Tile own = *given, *tile = &own;
     const OfflineNetworks *networks = tile->pass->networks;
+    const EstimateRow *estimates = estimates_at(tile, y);
     int count = 0;
     FOR_EACH_IN_STRETCH (i, x, left, tile->region.width)
-        if (mask_any(is_in_doubt(tile, y * tile->stride + x)))
-            describe_pixels(tile, y * tile->stride + x, context, count++);
+        if (mask_any(is_in_doubt(estimates, x)))
+            describe_pixels(tile, x, y, context, count++);
     TIERED(network_infer)(&networks->context, context, count);
     count = 0;
     FOR_EACH_IN_STRETCH (i, x, left, tile->region.width) {
-        const ptrdiff_t at = y * tile->stride + x;
-        Weights weights;
-        if (mask_any(is_in_doubt(tile, at))) {
+        if (mask_any(is_in_doubt(estimates, x))) {
             UNROLLED_FOR (hint, HINT_COUNT)
-                sheet_store(tile, SHEET_HINT + hint, at,
-                            context->unit[EMBEDDING_WIDTH + hint][count]);
+                row_store((*RING_AT(tile->pixels->hints, y))[hint], x,
+                          context->unit[EMBEDDING_WIDTH + hint][count]);
             const Shifts shifts = shifts_of(networks, context, count++);
-            weigh_samples(tile, x, y, &shifts, &weights);
+            weigh_samples(tile, x, y, &shifts);
         } else {
-            weigh_samples(tile, x, y, NULL, &weights);
+            weigh_samples(tile, x, y, NULL);
         }
-        add_colours(tile, 0, x, y, &weights);
-        for (int image = 1; image < tile->image_count; image++)
-            add_colours(tile, image, x, y, &weights);
-        add_guides(tile, x, y, &weights);
+        add_weights(tile, x, y);
+        take_means(tile, 0, x, y);
     }
 }
 
-void TIERED(add_weighted_samples)(const Tile *tile)
+void TIERED(add_weighted_samples)(const Tile *given, int y)
 {
+    const Tile own = *given, *tile = &own;
     Activations context;
-    for (int y = 0; y < tile->region.height; y++) {
-        average_embeddings(tile, y);
-        for (int left = 0; y >= 2 && left < tile->region.width; left += STRETCH_PX)
-            add_stretch(tile, left, y - 1, &context);
+    for (int left = 0; left < tile->region.width; left += STRETCH_PX)
+        add_stretch(tile, left, y, &context);
+    for (int image = 1; image < tile->image_count; image++) {
+        for (int age = tile->pass->first; age <= tile->pass->last; age++)
+            TIERED(gather_colours)(given, image, age, y, tile->frames[age].layer);
+        FOR_EACH_VECTOR(x, tile)
+        take_means(tile, image, x, y);
     }
 }
