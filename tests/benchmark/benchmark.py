@@ -195,14 +195,16 @@ def sizes(source, settings):
 
 
 def memory(source, settings):
-    counts = (len(FRAMES), LONG_RUN_FRAMES)
+    runs = {f"{len(FRAMES)} frames": ["--frames", f"1-{len(FRAMES)}"],
+            f"{LONG_RUN_FRAMES} frames": [],
+            f"{PROJECTED_CORES} threads": ["--frames", f"1-{len(FRAMES)}", "-j", PROJECTED_CORES]}
     with tempfile.TemporaryDirectory() as folder:
         links = f"{folder}/%04d.exr"
         for i in range(LONG_RUN_FRAMES):
             Path(links % (i + 1)).symlink_to(Path(source % FRAMES[i % len(FRAMES)]).resolve())
-        rows = [[name, *(f"{time_run(links, '--frames', f'1-{count}', *RESOLVES[name])[2]:.0f}"
-                         for count in counts)] for name in settings.memory_of]
-    print_table(f"Peak MiB on {CORES} cores", [["frames", *map(str, counts)], *rows])
+        rows = [[name, *(f"{time_run(links, *options, *RESOLVES[name])[2]:.0f}"
+                         for options in runs.values())] for name in settings.memory_of]
+    print_table(f"Peak MiB on {CORES} cores", [["run", *runs], *rows])
 
 
 def upscaling(source, settings):

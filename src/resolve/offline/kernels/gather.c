@@ -38,8 +38,7 @@ SIMD_INLINE void gather_frame(const Tile *tile, int age, int y)
     const uint16_t *traits = halves_at(&splats->traits, splat_offset(tile, 0, y));
     const int32_t *sources = integers_at(&splats->source, splat_offset(tile, 0, y));
     LandedRow *samples = samples_at(tile, age, y);
-    FOR_EACH_VECTOR(x, tile)
-    {
+    FOR_EACH_VECTOR (x, tile) {
         const VMask is_empty = v_equal_int(v_bits(v_load(sources + x)), v_splat_int(NO_SAMPLE));
         memcpy(samples->traits + x, traits + x, sizeof *traits * LANES);
         v_store_half(samples->weight + x, v_select(is_empty, v_splat(-1),

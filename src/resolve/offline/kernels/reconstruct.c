@@ -112,8 +112,7 @@ void TIERED(reconstruct_texels)(const Tile *given, int y)
     UNROLLED_FOR (i, 3)
         weighed[i] = RING_AT(tile->pixels->weighed, y + i - 1);
     Activations values;
-    FOR_EACH_VECTOR(x, tile)
-    {
+    FOR_EACH_VECTOR (x, tile) {
         if (!mask_any(is_in_doubt(estimates_at(tile, y), x))) {
             spread_pixel_means(given, x, y);
             continue;

@@ -117,8 +117,7 @@ SIMD_INLINE void store_estimate(const Tile *tile, int x, int y, const Sums *sums
 void TIERED(estimate_roughly)(const Tile *given, int y)
 {
     const Tile own = *given, *tile = &own;
-    FOR_EACH_VECTOR(x, tile)
-    {
+    FOR_EACH_VECTOR (x, tile) {
         Sums sums = start_sums(tile, x, y);
         for (int age = tile->pass->first; age <= tile->pass->last; age++)
             if (age == 0)
@@ -134,8 +133,7 @@ void TIERED(measure_residuals)(const Tile *given, int age, int y)
     const Tile own = *given, *tile = &own;
     const float factor = residual_factor(tile->pass->params);
     ResidualRow *row = RING_AT(tile->frames[age].residuals, y);
-    FOR_EACH_VECTOR(x, tile)
-    {
+    FOR_EACH_VECTOR (x, tile) {
         const VColour colour = as_judged(tile, colour_at(tile, age, x, y));
         const VFloat presence =
             v_select(landed_at(tile, age, x, y).is_present, v_splat(1), v_splat(0));
@@ -144,5 +142,39 @@ void TIERED(measure_residuals)(const Tile *given, int age, int y)
                       factor * presence *
                           (v_sqrt(colour.channel[c]) - row_load(tile->pixels->tone[c], x)));
         row_store(row->presence, x, presence);
+    }
+}
+
+void TIERED(sum_columns)(const Tile *given, int age, int y)
+{
+    const Tile own = *given, *tile = &own;
+    ColumnSums *columns = &tile->pixels->columns;
+    const ResidualRow *rows[2 * BLUR_RADIUS + 1];
+    UNROLLED_FOR (i, COUNT_OF(rows))
+        rows[i] = RING_AT(tile->frames[age].residuals, y + i - BLUR_RADIUS);
+    const ResidualRow *const *middle = &rows[BLUR_RADIUS];
+    FOR_EACH_VECTOR (x, tile) {
+        VFloat here_sum = v_splat(0), own_miss = v_splat(0), miss = v_splat(0), wide = v_splat(0);
+        FOR_EACH_RGB (c) {
+            const VFloat above = row_load(middle[-1]->tone[c], x),
+                         here = row_load(middle[0]->tone[c], x),
+                         below = row_load(middle[1]->tone[c], x);
+            row_store(columns->tone[c], x, above + here + below);
+            here_sum += here;
+            own_miss += v_abs(here);
+            miss += v_abs(above) + v_abs(below);
+            wide += row_load(middle[-BLUR_RADIUS]->tone[c], x) +
+                    row_load(middle[BLUR_RADIUS]->tone[c], x);
+        }
+        row_store(columns->own, x, here_sum * (1.0f / 3));
+        row_store(columns->own_miss, x, own_miss * (1.0f / 3));
+        row_store(columns->miss, x, (miss + own_miss) * (1.0f / 3));
+        row_store(columns->wide, x, wide + here_sum);
+        const VFloat presence = row_load(middle[0]->presence, x);
+        row_store(columns->presence, x,
+                  presence + row_load(middle[-1]->presence, x) + row_load(middle[1]->presence, x));
+        row_store(columns->wide_presence, x,
+                  presence + row_load(middle[-BLUR_RADIUS]->presence, x) +
+                      row_load(middle[BLUR_RADIUS]->presence, x));
     }
 }

@@ -2,8 +2,9 @@
 //
 //   gather.c        copy them into the scratch
 //   residual.c      estimate the picture roughly, and hold each frame's samples against that
+//   summary.c       describe each pixel
 //   embed.c         describe each sample, and let a network condense that
-//   weigh.c         weight the samples, and add them up in each quadrant of each pixel
+//   weigh.c         weight the samples, and take their mean in each quadrant of each pixel
 //   reconstruct.c   make each quadrant from those around it
 //   here            apply the pixel filter
 #include "resolve/offline/kernels/tile.h"

@@ -211,6 +211,10 @@ void TIERED(gather_colours)(const Tile *tile, int image, int age, int y, HalfCol
 void TIERED(gather_samples)(const Tile *given, int y);
 void TIERED(estimate_roughly)(const Tile *given, int y);
 void TIERED(measure_residuals)(const Tile *given, int age, int y);
+void TIERED(sum_columns)(const Tile *given, int age, int y);
+// These two take the sums that were made last: the first, those of the centre.
+void TIERED(summarise_pixels)(const Tile *given, int y);
+void TIERED(show_to_observer)(const Tile *tile, int age, int y);
 // Measures the residuals EMBED_LAG rows further on, and embeds if those above are known too.
 void TIERED(embed_samples)(const Tile *given, int y);
 void TIERED(average_embeddings)(const Tile *given, int y);

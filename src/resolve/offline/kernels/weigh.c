@@ -11,8 +11,7 @@ void TIERED(average_embeddings)(const Tile *given, int y)
     const Tile own = *given, *tile = &own;
     const TilePass *pass = tile->pass;
     Row *means = *RING_AT(tile->pixels->mean_embeddings, y);
-    FOR_EACH_VECTOR(x, tile)
-    {
+    FOR_EACH_VECTOR (x, tile) {
         const bool is_needed = mask_any(is_in_doubt(estimates_at(tile, y), x));
         VInt sums[EMBEDDING_WIDTH] = {0};
         for (int age = pass->first; is_needed && age <= pass->last; age++) {
@@ -199,7 +198,7 @@ void TIERED(add_weighted_samples)(const Tile *given, int y)
     for (int image = 1; image < tile->image_count; image++) {
         for (int age = tile->pass->first; age <= tile->pass->last; age++)
             TIERED(gather_colours)(given, image, age, y, tile->frames[age].layer);
-        FOR_EACH_VECTOR(x, tile)
-        take_means(tile, image, x, y);
+        FOR_EACH_VECTOR (x, tile)
+            take_means(tile, image, x, y);
     }
 }
