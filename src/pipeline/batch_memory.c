@@ -1,6 +1,7 @@
 #include "pipeline/batch_memory.h"
 
 #include "core/cgroup.h"
+#include "core/pass.h"
 #include "measure/score.h"
 #include "resolve/memory.h"
 
@@ -10,9 +11,9 @@
 #endif
 
 enum {
-    GUIDE_PLANES = 14, // of a Frame with every extra
-    CHUNK_ROWS = 16,   // the least that a thread is given to pack or unpack
-    CODEC_ROWS = 64,   // that it may hold meanwhile
+    GEOMETRY_PLANES = 4, // of a Frame without extras
+    CHUNK_ROWS = 16,     // the least that a thread is given to pack or unpack
+    CODEC_ROWS = 64,     // that it may hold meanwhile
     DEFLATER_BYTES = 1 << 19,
     THREAD_BYTES = 1 << 19,  // of stack and heap
     PROGRAM_BYTES = 16 << 20 // with its libraries
@@ -47,6 +48,17 @@ static int layer_count(const Job *job)
 static int colour_planes(const Job *job)
 {
     return CHANNEL_COUNT * (1 + layer_count(job));
+}
+
+static int guide_planes(const Job *job)
+{
+    if (!resolve_needs_geometry(&job->resolve))
+        return 0;
+    int count = GEOMETRY_PLANES;
+    for (PassKind pass = 0; pass < PASS_COUNT; pass++)
+        if (pass_specs[pass].extra & resolve_wanted_extras(&job->resolve))
+            count += pass_specs[pass].plane_count;
+    return count;
 }
 
 // Each reader and writer has scratch for every thread that it finds work for.
@@ -91,8 +103,7 @@ static double own_bytes(const Job *job, FileShape shape)
 static double shared_bytes(const Job *job, FileShape shape)
 {
     const Window input = frame_window(shape), output = resolve_output_window(&job->resolve, input);
-    const int planes =
-        colour_planes(job) + (resolve_needs_geometry(&job->resolve) ? GUIDE_PLANES : 0);
+    const int planes = colour_planes(job) + guide_planes(job);
     const int reads = job_buffer_count(job);
     // One more frame is for telling held frames, turning forward vectors and checking conventions.
     const double input_bytes = (reads + 1) * planes * plane_bytes(input) +
@@ -169,7 +180,8 @@ void batch_memory_advise(const Job *const *jobs, int count, Error *error)
 void batch_memory_warn(const Job *const *jobs, int count, Window data_window, Window display_window,
                        const JobListener *listener)
 {
-    FileShape shape = {data_window, display_window, colour_planes(jobs[0]) + GUIDE_PLANES, false};
+    FileShape shape = {data_window, display_window, colour_planes(jobs[0]) + guide_planes(jobs[0]),
+                       false};
     if (jobs[0]->copies_layers && !shot_read_first_shape(&jobs[0]->shot, &shape, &(Error){0}))
         return;
     const double limit_mib = cgroup_memory_bytes("") / MIB, mib = needed_mib(jobs, count, shape);
