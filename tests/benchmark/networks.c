@@ -34,27 +34,27 @@ static int weight_count(const Network *network)
     return count;
 }
 
-static double rate_of(const Network *network, CpuTier tier)
+static double rate_of(const Network *network, const TimedLoops *loops)
 {
     FixedNetwork fixed;
     if (network)
         network_to_fixed_point(network, NULL, &fixed);
     const double start = now_seconds();
-    const double done = network ? weight_count(network) * KERNEL_OF(NetworkLoop, run_network,
-                                                                    tier)(&fixed, NETWORK_ROUNDS)
-                                : KERNEL_OF(PeakLoop, multiply_and_add, tier)(PEAK_ROUNDS);
+    const double done = network ? weight_count(network) * loops->network(&fixed, NETWORK_ROUNDS)
+                                : loops->peak(PEAK_ROUNDS);
     return done / (now_seconds() - start);
 }
 
 int main(void)
 {
     for (CpuTier tier = CPU_SCALAR; tier < CPU_TIER_COUNT; tier++) {
-        if (!cpu_supports(tier))
+        const TimedLoops *loops = KERNEL_OF(const TimedLoops, timed_loops, tier);
+        if (!loops || !cpu_supports(tier))
             continue;
         double best[COUNT_OF(LOOPS)] = {0};
         for (int i = 0; i < TRIES * COUNT_OF(LOOPS); i++) {
             const int loop = i % COUNT_OF(LOOPS);
-            best[loop] = fmax(best[loop], rate_of(LOOPS[loop].network, tier));
+            best[loop] = fmax(best[loop], rate_of(LOOPS[loop].network, loops));
         }
         printf("%s\"%s\": ", tier == CPU_SCALAR ? "{" : "}, ", cpu_tier_names[tier]);
         for (int i = 0; i < COUNT_OF(LOOPS); i++)

@@ -4,8 +4,9 @@
 #include "core/cpu.h"
 #include "resolve/network/fixed_point.h"
 
-typedef double PeakLoop(int rounds);                                 // returns its multiply-adds
-typedef double NetworkLoop(const FixedNetwork *network, int rounds); // returns its pixels
+typedef struct {
+    double (*peak)(int rounds);                                 // returns its multiply-adds
+    double (*network)(const FixedNetwork *network, int rounds); // returns its pixels
+} TimedLoops;
 
-DECLARE_TIERS(PeakLoop, multiply_and_add);
-DECLARE_TIERS(NetworkLoop, run_network);
+DECLARE_TIERS(const TimedLoops, timed_loops);

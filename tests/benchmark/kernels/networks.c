@@ -3,7 +3,7 @@
 #include "resolve/network/infer.h"
 
 // The networks' own operation, in as many independent sums as fit in sixteen registers.
-double TIERED(multiply_and_add)(int rounds)
+static double multiply_and_add(int rounds)
 {
     enum { ROWS = 2, COLUMNS = 5 };
     VPairs factors[ROWS + COLUMNS];
@@ -22,10 +22,12 @@ double TIERED(multiply_and_add)(int rounds)
 }
 
 // With the conversion of its inputs and outputs.
-double TIERED(run_network)(const FixedNetwork *network, int rounds)
+static double run_network(const FixedNetwork *network, int rounds)
 {
     Activations values = {0};
     for (int round = 0; round < rounds; round++)
         TIERED(network_infer)(network, &values, STRETCH_VECTORS);
     return (double)STRETCH_PX * rounds;
 }
+
+const TimedLoops TIERED(timed_loops) = {multiply_and_add, run_network};
