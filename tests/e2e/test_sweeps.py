@@ -156,6 +156,17 @@ def test_the_memory_limit_counts_threads_and_the_report(shot, tmp_path):
     assert needed_mib("--upscale", 3, "--report", tmp_path / "a.html") > needed_mib("--upscale", 3)
 
 
+def test_the_memory_limit_counts_a_later_frame_that_is_larger(tmp_path):
+    source = write_shot(tmp_path / "in.%d.exr", SCENE.frames(2))
+    sweep = [source, "-o", tmp_path / "{sharpen}/%d.exr", "--sweep", "sharpen=0,1", "-j", 1,
+             "--sweep-memory", 30]
+    assert "may pass" not in run(*sweep).stderr
+    overscan = Frame({name: np.tile(plane, (12, 12))
+                      for name, plane in next(iter(SCENE.frames(1))).channels.items()}, (0, 0))
+    write_frame(source % 2, overscan, display=(0, 0, 32, 24))
+    assert "may pass --sweep-memory 30" in run(*sweep).stderr
+
+
 @pytest.mark.parametrize("steps, values", [
     ("0.1:0.3:0.1", "0.1 0.2 0.3"), ("-0.3:0.1:0.1", "-0.3 -0.2 -0.1 0 0.1"),
     ("1:0:-0.4,7", "1 0.6 0.2 7"), ("1e-3:2e-3:1e-3", "0.001 0.002"),
