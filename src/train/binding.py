@@ -9,7 +9,7 @@ import torch
 from torch import Tensor
 
 BUILD_DIR = Path(os.environ.get("TAA_BUILD_DIR", Path(__file__).resolve().parents[2] / "build"))
-CHOICE_INPUT_COUNT, OBSERVED_COUNT = 17, 26
+CHOICE_INPUT_COUNT, OBSERVED_COUNT = 17, 24
 
 
 @functools.lru_cache(maxsize=None)

@@ -12,7 +12,6 @@ FLICKER_WEIGHT, HARM_WEIGHT, ENERGY_WEIGHT, BLOCK_LIGHT_WEIGHT = 0.5, 4.0, 1.0, 
 PRICE_RATE, PRICE_MEMORY, MAX_PRICE = 6.0, 0.99, 6.0
 # A block is harmed once its mean square is this much above the input's: half of what is visible.
 HARM_MARGIN, BLOCK_PX = 0.5 * 0.015 ** 2, 8
-GHOST_MARGIN, GHOST_WEIGHT = 0.004, 300.0
 
 
 def block_means(squares: Tensor) -> Tensor:
@@ -57,14 +56,3 @@ def picture_loss(pictures: Tensor, inputs: Tensor, references: Tensor,
     # What the reference's own noise adds would hide the last decibels of a clean picture.
     noise = torch.minimum(REFERENCE_NOISE_SHARE * input_squares.mean((0, 2, 3)), 0.5 * total)
     return torch.log(total - noise.detach() + ERROR_FLOOR).mean()
-
-
-def ghost_loss(pictures: Tensor, inputs: Tensor, references: Tensor) -> Tensor:
-    """Error where the input had none nearby. Beside the error at a spark's edge, a mean square
-    hardly feels its trail."""
-    truth = display(references).flatten(0, 1)
-    error, input_error = ((display(values).flatten(0, 1) - truth).abs()
-                          for values in (pictures, inputs))
-    excused = functional.max_pool2d(input_error, 3, 1, 1) + GHOST_MARGIN
-    loss: Tensor = torch.log1p(GHOST_WEIGHT * (error - excused).relu().mean((1, 2, 3))).mean()
-    return loss

@@ -7,7 +7,7 @@ import torch
 from torch import Tensor
 
 from clips import Clip
-from loss import LightPrices, ghost_loss, picture_loss
+from loss import LightPrices, picture_loss
 from offline_model import OfflineModel, Samples, observe, samples_of
 
 CROP_SIDE, CROP_MARGIN, CROP_COUNT = 28, 2, 5
@@ -34,8 +34,7 @@ def random_crops(clips: list[Clip], rng: random.Random) -> list[Crop]:
     clip = rng.choices(clips, [clip.weight for clip in clips])[0]
     count, _, height, width = clip.reference.shape
     radius = rng.choice([1, 2, 3, 5, 12] + [8] * 13)
-    centre = rng.choices([rng.randrange(count - 1), rng.randrange(count // 3, count - count // 3),
-                          rng.choice([0, count - 2])], [3, 2, 1])[0]
+    centre = rng.choice([rng.randrange(count - 1), rng.randrange(count // 3, count - count // 3)])
     has_guides = clip.guides is not None and rng.random() < 0.65
     pair = [observe_around(clip, centre + i, radius, has_guides) for i in range(2)]
     crops: list[Crop] = []
@@ -65,5 +64,4 @@ def offline_losses(model: OfflineModel, clips: list[Clip], rng: random.Random) -
                 (exposure * values.view(2, CROP_COUNT, 3, CROP_SIDE, CROP_SIDE))[inner]
                 for values in pictures)
             yield (picture_loss(resolved, unresolved, references, torch.ones(2))
-                   + ghost_loss(resolved, unresolved, references)
                    + prices.loss(resolved, references, [crop.clip_name for crop in crops]))

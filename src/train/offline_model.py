@@ -14,8 +14,8 @@ from clips import Clip
 from network import Network
 from pictures import TINY, brightness, padded, share_of, squash
 
-SAMPLE_INPUT_COUNT, EMBEDDING_WIDTH, SUMMARY_COUNT, HINT_COUNT = 20, 12, 16, 8
-FINE_TAPS, COARSE_TAPS = 9, 4
+SAMPLE_INPUT_COUNT, EMBEDDING_WIDTH, SUMMARY_COUNT, HINT_COUNT = 18, 16, 12, 8
+FINE_TAPS, COARSE_TAPS, AGE_INPUT = 9, 4, 3
 HALF_SURE_WEIGHT, MIN_OWN_PIXEL_TAP, MIN_TONE = 0.5, 1e-4, 1e-5
 # For each quadrant, the axes to flip so that it is the lower right.
 MIRRORINGS: list[list[int]] = [[-1, -2], [-2], [-1], []]
@@ -27,7 +27,7 @@ class Samples:
     inputs: Tensor
     values: Tensor  # R, G, B and the two guides
     quadrants: Tensor  # -1 where a pixel has no more samples
-    pixels: Tensor  # [summary, an embedding's share and the least own weight; y, x]
+    pixels: Tensor  # [summary, an embedding's share, least own weight and falloff; y, x]
 
 
 def observe(clip: Clip, first: int, centre: int, last: int, with_guides: bool) -> Tensor:
@@ -49,7 +49,7 @@ def samples_of(observed: Tensor, centre: int) -> Samples:
         frames = frames.gather(0, order.expand(-1, frames.shape[1], -1, -1))
     inputs, values, quadrants = frames.transpose(0, 1).split([SAMPLE_INPUT_COUNT, 5, 1])
     return Samples((inputs * 4096).round().short().contiguous(), values.contiguous(),
-                   quadrants.char().contiguous(), observed[-1, :SUMMARY_COUNT + 2].clone())
+                   quadrants.char().contiguous(), observed[-1, :SUMMARY_COUNT + 3].clone())
 
 
 def mirrored(pictures: Tensor) -> Tensor:
@@ -80,7 +80,7 @@ def tone_of(colour: Tensor) -> Tensor:
 class OfflineModel(nn.Module):
     def __init__(self) -> None:
         super().__init__()
-        self.sample = Network("offline_sample", [SAMPLE_INPUT_COUNT, 24, EMBEDDING_WIDTH])
+        self.sample = Network("offline_sample", [SAMPLE_INPUT_COUNT, 28, EMBEDDING_WIDTH])
         self.context = Network("offline_context", [2 * EMBEDDING_WIDTH + SUMMARY_COUNT, 48,
                                                    EMBEDDING_WIDTH + HINT_COUNT])
         self.weight = Network("offline_weight", [EMBEDDING_WIDTH, 1])
@@ -96,7 +96,7 @@ class OfflineModel(nn.Module):
 
     def add_up(self, samples: Samples) -> tuple[Tensor, Tensor]:
         """The weighted sums and the weight, as [channel, quadrant, y, x]; and the hints."""
-        summary, share, min_own_weight = samples.pixels.split([SUMMARY_COUNT, 1, 1])
+        summary, share, min_own_weight, falloff = samples.pixels.split([SUMMARY_COUNT, 1, 1, 1])
         is_filled = (samples.quadrants >= 0).float()
         embeddings = self.sample(samples.inputs.float().mul_(1 / 4096))
         mean = (embeddings.relu() * is_filled).sum(1) * share
@@ -106,6 +106,8 @@ class OfflineModel(nn.Module):
         weights = share_of(self.weight((embeddings + shifts[:, None]).relu_()))[0] ** 2
         own = weights[:1].where(share > 0, (min_own_weight > 0.01).float()).maximum(min_own_weight)
         weights = torch.cat([own, weights[1:].where(share > 0, torch.ones(1))]) * is_filled
+        squashed_ages = samples.inputs[AGE_INPUT] / 4096
+        weights = weights / (1 + falloff * (3 * squashed_ages / (1 - squashed_ages)).round() ** 2)
         terms = torch.cat([weights * samples.values, weights])
         sums = torch.zeros(len(terms), 4, *terms.shape[2:])
         bins = samples.quadrants.long().clamp(min=0).expand_as(terms)

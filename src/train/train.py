@@ -3,7 +3,6 @@ import argparse
 import ctypes
 import itertools
 import random
-import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -30,8 +29,6 @@ UPSCALE_SCHEDULE = (2500, 4e-3)
 OFFLINE_SCHEDULE = (70000, 4e-3)
 # The offline networks serve every factor, and see each of FACTORS this often beside 1:1.
 OFFLINE_FACTOR_WEIGHTS = (0.08, 0.2, 0.04)
-# Renders as Cycles saved them are what offline mode is for; the rest guard against faults.
-OFFLINE_RENDER_WEIGHT = 2.5
 SPATIAL_SCHEDULE = (30000, 8e-3)
 SPATIAL_FACTOR_WEIGHTS = (0.1, 0.2, 0.05)
 PARTS = ["choice", "history", "upscaling", "offline"]
@@ -117,8 +114,6 @@ def with_smaller(clips: list[Clip], weights: tuple[float, ...], rng: random.Rand
 
 def train_offline(options: argparse.Namespace, clips: list[Clip], choice: Network,
                   rng: random.Random) -> None:
-    clips = [replace(clip, weight=clip.weight * OFFLINE_RENDER_WEIGHT)
-             if re.fullmatch(r"cycles-\d+", clip.name) else clip for clip in clips]
     clips = [motion_model.with_estimated_motion(clip, choice)
              for clip in with_smaller(clips, OFFLINE_FACTOR_WEIGHTS, rng)]
     model, (steps, rate) = OfflineModel(), OFFLINE_SCHEDULE

@@ -121,7 +121,7 @@ def stages(source, settings):
 def parts(source, settings):
     names = ("motion", "keep", "follow", "scatter", "blend", "filter")
     rows, copies = [["tier", "run", *names]], []
-    for tier in cpu_tiers():
+    for tier in cpu_tiers()[1:] or cpu_tiers():  # the scalar one would take many minutes
         for name in ("default", "offline"):
             run = time_stages(source, "--cpu", tier, "-j", 1, *RESOLVES[name])
             rows.append([tier, name, *(f"{run[part] / run['memcpy']:.1f}" for part in names)])

@@ -24,7 +24,6 @@ import spatial_batches  # noqa: E402
 import spatial_model  # noqa: E402
 import validate  # noqa: E402
 from fit import fit  # noqa: E402
-from loss import ghost_loss  # noqa: E402
 from network import WEIGHTS_DIR  # noqa: E402
 
 torch.set_num_threads(1)
@@ -59,13 +58,6 @@ def test_a_few_steps_of_training_write_weights_that_load(tmp_path):
     assert steps >= 2 and all(layer.mean.abs().sum() > 0 for layer in moments)
     for name, values in loaded_offline_model(tmp_path / "weights").state_dict().items():
         assert values.isfinite().all() and torch.equal(values, trained[name])
-
-
-def test_a_trail_costs_more_than_the_same_error_at_an_aliased_edge():
-    truth = torch.full((1, 1, 3, 8, 8), 0.2)
-    aliased, at_edge, trail = truth.clone(), truth.clone(), truth.clone()
-    aliased[..., 1, 1], at_edge[..., 2, 2], trail[..., 5, 5] = 4, 0.3, 0.3
-    assert ghost_loss(trail, aliased, truth) > ghost_loss(at_edge, aliased, truth) == 0
 
 
 def test_a_resumed_run_draws_new_batches_and_a_finished_one_says_so(tmp_path, capsys):

@@ -62,7 +62,8 @@ typedef void ScatterKernel(const ScatterPass *pass, int top, int bottom);
 
 // For the trainer: `values` has the sample network's inputs, and then the sample's R, G and B, its
 // guides, and its quadrant or -1, each for `count` pixels from (x, y). After the last age come the
-// pixels' summaries, the share of each embedding, and the least weight of the centre's sample.
+// pixels' summaries, the share of each embedding, the least weight of the centre's sample, and the
+// falloff.
 enum { OBSERVED_COUNT = SAMPLE_INPUT_COUNT + 3 + GUIDE_COUNT + 1 };
 typedef struct {
     void (*observe)(void *context, int age, int x, int y, int count, const float *values,

@@ -4,7 +4,7 @@
 
 #include "resolve/network/fixed_point.h"
 
-enum { SAMPLE_INPUT_COUNT = 20, EMBEDDING_WIDTH = 12, SUMMARY_COUNT = 16, HINT_COUNT = 8 };
+enum { SAMPLE_INPUT_COUNT = 18, EMBEDDING_WIDTH = 16, SUMMARY_COUNT = 12, HINT_COUNT = 8 };
 enum { EMBEDDING_PAIRS = EMBEDDING_WIDTH / 2, QUADRANT_TAP_COUNT = 13 };
 
 // In 16-bit integers, and embeddings stay so from the first to the last.

@@ -48,16 +48,8 @@ typedef struct {
     Row variance, spread; // of the samples' tones
     Row roughness;        // half the mean square of their steps from frame to frame
     Row mass, filled;     // the sum of their weights, and their number
-    Row by_place;         // the part of the variance that lies between the quadrants
-    Row trend;            // of the tone, for each frame of age
     Row unrest;           // positive unless all samples are alike
 } EstimateRow;
-
-// More of it, which is wanted of no row but the one in hand.
-typedef struct {
-    Row crowding[QUADRANTS]; // from 0 to 1, by the mass in each
-    Row mean_age;
-} CrowdRow;
 
 // A frame's residuals, summed down the columns: over three rows that are adjacent, or for the wide
 // sums BLUR_RADIUS apart. And those of the middle row.
@@ -69,14 +61,14 @@ typedef struct {
 // The centre's residuals, which the other frames' are held against.
 typedef struct {
     Row near[3], wide, own;
-    Row slope[2], trend; // of the estimate
-    Row drift;           // how much more distant frames differ than successive ones
+    Row slope[2]; // of the estimate
 } CentreRow;
 
 // What is known of a pixel before its samples are weighted.
 typedef struct {
     Row level; // the tone around it
     Row summary[SUMMARY_COUNT];
+    Row falloff; // of the weights with age
     Row passing; // the share that the reactive mask lets by
 } SummaryRow;
 
@@ -90,7 +82,6 @@ typedef struct {
 typedef struct {
     Row tone[3]; // the estimate's, for the newest row
     EstimateRow estimates[2 * BLUR_RADIUS + 1];
-    CrowdRow crowds[EMBED_LAG + 1];
     ColumnSums columns;
     CentreRow centre;
     SummaryRow summaries[2];

@@ -42,37 +42,27 @@ SIMD_INLINE VFloat own_residual(const CentreRow *centre, int x, const Surroundin
            v_fma(place.x, row_load(centre->slope[0], x), place.y * row_load(centre->slope[1], x));
 }
 
-SIMD_INLINE VFloat crowding_at(const CrowdRow *crowd, int x, VVec2 place)
-{
-    const VMask is_right = v_less(v_splat(0), place.x);
-    VFloat halves[2];
-    UNROLLED_FOR (i, 2)
-        halves[i] = v_select(is_right, row_load(crowd->crowding[2 * i + 1], x),
-                             row_load(crowd->crowding[2 * i], x));
-    return v_select(v_less(v_splat(0), place.y), halves[1], halves[0]);
-}
-
 SIMD_INLINE void describe_samples(const Tile *tile, const ColumnSums *columns, int age, int x,
                                   int y, VInt traits, Activations *values, int vector)
 {
     const CentreRow *centre = &tile->pixels->centre;
     const Surroundings around = surroundings_at(columns, x);
     const VVec2 place = place_of(traits);
-    const VFloat level = row_load(RING_AT(tile->pixels->summaries, y)->level, x);
+    const SummaryRow *summary = RING_AT(tile->pixels->summaries, y);
+    const VFloat level = row_load(summary->level, x);
     const VFloat own = own_residual(centre, x, &around, place);
     const VFloat spread = row_load(estimates_at(tile, y)->spread, x);
     const VFloat change = mean_magnitude(around.near[0] - row_load(centre->near[0], x),
                                          around.near[1] - row_load(centre->near[1], x),
                                          around.near[2] - row_load(centre->near[2], x));
-    const VFloat from_centre = own - row_load(centre->own, x);
-    const CrowdRow *crowd = RING_AT(tile->pixels->crowds, y);
-    const VFloat beside_trend =
-        v_fma(row_load(centre->trend, x), row_load(crowd->mean_age, x) - (float)age, around.own);
     const VFloat inputs[SAMPLE_INPUT_COUNT] = {
+        2.0f * place.x,
+        2.0f * place.y,
         4.0f * length_squared(place),
         squash(v_splat((float)(age < 0 ? -age : age)), v_splat(3)),
         unpack_trait(traits, TRAIT_PATH_ERROR),
         unpack_trait(traits, TRAIT_VELOCITY_DELTA),
+        2.0f * unpack_trait(traits, TRAIT_DEPTH_ORDER) - 0.5f,
         2.0f * unpack_trait(traits, TRAIT_DEPTH_STEP) - 1.0f,
         squash(own, 1.5f * spread + 0.01f * level),
         squash(around.own_miss, 0.1f * level),
@@ -83,12 +73,7 @@ SIMD_INLINE void describe_samples(const Tile *tile, const ColumnSums *columns, i
         squash(v_abs(around.wide), 0.015f * level),
         squash(around.near_miss, 0.06f * level),
         around.near_presence,
-        squash(from_centre, 0.1f * level),
-        squash(v_abs(from_centre), 0.02f * level),
-        squash(change, 0.3f * level),
-        squash((float)(age * age) * row_load(centre->drift, x), v_splat(4)),
-        squash(v_abs(beside_trend) - v_abs(around.own), 0.02f * level),
-        crowding_at(crowd, x, place),
+        squash(own - row_load(centre->own, x), 0.1f * level),
     };
     UNROLLED_FOR (i, SAMPLE_INPUT_COUNT)
         values->unit[i][vector] = inputs[i];

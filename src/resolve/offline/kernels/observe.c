@@ -34,6 +34,7 @@ static void show_vector(const Tile *tile, const ColumnSums *columns, int age, in
         values.unit[i][0] = row_load(row->summary[i], x);
     values.unit[SUMMARY_COUNT][0] = embedding_share(tile, x, y);
     values.unit[SUMMARY_COUNT + 1][0] = min_own_weight(&landed);
+    values.unit[SUMMARY_COUNT + 2][0] = row_load(row->falloff, x);
     show_lanes(tile, tile->pass->last + 1, x, y, &values);
 }
 

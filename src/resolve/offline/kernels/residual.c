@@ -12,29 +12,16 @@ typedef struct {
     VFloat centre_tone, tones, squares;
     VFloat mass, filled, farthest;
     VFloat last_tone, last_weight, steps, step_mass;
-    VFloat ages, squared_ages, aged_tones;
-    VFloat quadrant_mass[QUADRANTS], quadrant_tones[QUADRANTS];
 } Sums;
-
-SIMD_INLINE void add_to_quadrant(Sums *sums, VInt traits, VFloat tone, VFloat weight)
-{
-    UNROLLED_FOR (q, QUADRANTS) {
-        const VFloat share = weight_in(q, traits, weight);
-        sums->quadrant_mass[q] += share;
-        sums->quadrant_tones[q] = v_fma(share, tone, sums->quadrant_tones[q]);
-    }
-}
 
 SIMD_INLINE Sums start_sums(const Tile *tile, int x, int y)
 {
-    const Landed landed = landed_at(tile, 0, x, y);
+    const VMask is_present = landed_at(tile, 0, x, y).is_present;
     const VColour centre = as_judged(tile, colour_at(tile, 0, x, y));
-    Sums sums = {.centre = centre,
-                 .centre_tone = v_sqrt(colour_brightness(centre)),
-                 .mass = v_select(landed.is_present, v_splat(1), v_splat(0.01f)),
-                 .filled = v_select(landed.is_present, v_splat(1), v_splat(0))};
-    add_to_quadrant(&sums, landed.traits, v_splat(0), sums.mass);
-    return sums;
+    return (Sums){.centre = centre,
+                  .centre_tone = v_sqrt(colour_brightness(centre)),
+                  .mass = v_select(is_present, v_splat(1), v_splat(0.01f)),
+                  .filled = v_select(is_present, v_splat(1), v_splat(0))};
 }
 
 SIMD_INLINE void add_step(Sums *sums, VFloat tone, VFloat weight)
@@ -63,32 +50,8 @@ SIMD_INLINE void add_to_sums(const Tile *tile, int age, int x, int y, Sums *sums
     sums->tones = v_fma(weight, tone, sums->tones);
     sums->squares = v_fma(weight * tone, tone, sums->squares);
     sums->mass += weight;
-    sums->ages = v_fma(weight, (float)age, sums->ages);
-    sums->squared_ages = v_fma(weight, (float)(age * age), sums->squared_ages);
-    sums->aged_tones = v_fma(weight * tone, (float)age, sums->aged_tones);
     add_step(sums, tone, weight);
-    add_to_quadrant(sums, load_shorts(samples_at(tile, age, y)->traits + x), tone, weight);
     sums->filled += v_select(is_filled, v_splat(1), v_splat(0));
-}
-
-// Samples differ by where they lie, which is detail, and by when they were taken, which is change.
-SIMD_INLINE void store_causes(const Tile *tile, int x, int y, const Sums *sums, VFloat share)
-{
-    EstimateRow *row = estimates_at(tile, y);
-    CrowdRow *crowd = RING_AT(tile->pixels->crowds, y);
-    const VFloat mean_tone = sums->tones * share, mean_age = sums->ages * share;
-    VFloat by_place = v_splat(0);
-    UNROLLED_FOR (q, QUADRANTS) {
-        const VFloat mass = sums->quadrant_mass[q];
-        const VFloat excess = v_fma(-mean_tone, mass, sums->quadrant_tones[q]);
-        by_place += excess * excess / (mass + 0.3f);
-        row_store(crowd->crowding[q], x, squash(mass, v_splat(2.5f)));
-    }
-    row_store(row->by_place, x, by_place * share);
-    row_store(crowd->mean_age, x, mean_age);
-    row_store(row->trend, x,
-              v_fma(-mean_age, sums->tones, sums->aged_tones) /
-                  (v_fma(-mean_age, sums->ages, sums->squared_ages) + 1.0f));
 }
 
 SIMD_INLINE void store_estimate(const Tile *tile, int x, int y, const Sums *sums)
@@ -108,7 +71,6 @@ SIMD_INLINE void store_estimate(const Tile *tile, int x, int y, const Sums *sums
     row_store(row->spread, x, v_sqrt(v_max(variance, v_splat(0))));
     row_store(row->variance, x, variance);
     row_store(row->roughness, x, v_fma(0.5f, sums->steps, variance) / (sums->step_mass + 1.0f));
-    store_causes(tile, x, y, sums, share);
     row_store(row->mass, x, sums->mass);
     row_store(row->filled, x, sums->filled);
     row_store(row->unrest, x, v_max(sums->farthest - calm, MIN_CALM_SAMPLES - sums->filled));
@@ -126,6 +88,13 @@ void TIERED(estimate_roughly)(const Tile *given, int y)
                 add_to_sums(tile, age, x, y, &sums);
         store_estimate(tile, x, y, &sums);
     }
+}
+
+// A tolerance makes residuals look smaller to the network.
+static float residual_factor(const ResolveParams *params)
+{
+    return params->reject & REJECT_SHADING ? 1.001f / (params->reject_shading_tolerance + 0.001f)
+                                           : 0;
 }
 
 void TIERED(measure_residuals)(const Tile *given, int age, int y)

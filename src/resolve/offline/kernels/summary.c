@@ -1,6 +1,9 @@
 // Sums up each pixel for the context network, and notes what the other frames are held against.
 #include "resolve/offline/kernels/describe.h"
 
+// A lower ratio or a higher rate smears slow change less, and leaves more aliasing.
+static const float MIN_CHANGE_RATIO = 1.1f, FALLOFF_RATE = 1.0f;
+
 // Over 3x3 of the estimates that are `step` apart.
 #define SUM_AROUND(tile, field, x, y, step)                                                        \
     (sum_along_row(estimates_at(tile, (y) - (step))->field, x, step) +                             \
@@ -31,14 +34,17 @@ SIMD_INLINE VFloat share_passing(const Tile *tile, int x, int y)
     (SUM_AROUND(tile, field, x, y, 1) + SUM_AROUND(tile, field, x, y, BLUR_RADIUS))
 
 // Under aliasing and noise, successive frames differ as much as distant ones. Where they differ
-// less, the picture may be changing slowly, which no one frame shows. When upscaling, a pixel
+// less, the picture changes slowly, which no one frame shows the networks. When upscaling, a pixel
 // seldom has samples of successive frames.
-SIMD_INLINE VFloat drift_at(const Tile *tile, int x, int y, VFloat variance, VFloat level)
+SIMD_INLINE VFloat falloff_at(const Tile *tile, int x, int y)
 {
     const ResolveParams *params = tile->pass->params;
-    const VFloat ratio = variance / v_fma(1e-4f * level, level, SUM_WIDELY(tile, roughness, x, y));
-    return (resolve_upscales(params) ? 0 : residual_factor(params)) *
-           v_clamp(ratio - 1.1f, v_splat(0), v_splat(10));
+    const bool is_judged = (params->reject & REJECT_SHADING) && !resolve_upscales(params);
+    const VFloat level = row_load(estimates_at(tile, y)->mean_tone, x) + MIN_TONE;
+    const VFloat ratio = SUM_WIDELY(tile, variance, x, y) /
+                         v_fma(1e-4f * level, level, SUM_WIDELY(tile, roughness, x, y));
+    const VFloat excess = v_clamp(ratio - MIN_CHANGE_RATIO, v_splat(0), v_splat(10));
+    return (is_judged ? FALLOFF_RATE / (params->reject_shading_tolerance + 0.001f) : 0) * excess;
 }
 
 SIMD_INLINE void summarise(const Tile *tile, const ColumnSums *columns, int x, int y)
@@ -56,9 +62,6 @@ SIMD_INLINE void summarise(const Tile *tile, const ColumnSums *columns, int x, i
         own_residual(residuals, x, &around, place_of(landed_at(tile, 0, x, y).traits));
     const VFloat near = mean_magnitude(around.near[0], around.near[1], around.near[2]);
     const VFloat spread_around = SUM_AROUND(tile, spread, x, y, 1);
-    const VFloat variance = SUM_WIDELY(tile, variance, x, y);
-    const VFloat drift = drift_at(tile, x, y, variance, level);
-    const VFloat trend = residual_factor(pass->params) / 9 * SUM_AROUND(tile, trend, x, y, 1);
     const float frame_count = (float)(pass->last - pass->first + 1);
     const KeptFrame *centre = pass->frames[0];
     // Only a step that lies within the radius is sure to be known.
@@ -80,10 +83,6 @@ SIMD_INLINE void summarise(const Tile *tile, const ColumnSums *columns, int x, i
         v_splat(has_guides(centre) ? 1 : 0),
         v_splat(1 - usual_count(pass) / frame_count),
         v_splat(frame_count / (frame_count + 8)),
-        squash(drift, v_splat(0.5f)),
-        SUM_WIDELY(tile, by_place, x, y) / v_fma(2e-4f * level, level, variance),
-        squash(v_abs(trend), 0.01f * spread_around + 0.001f * level),
-        squash(v_abs(row_load(RING_AT(tile->pixels->crowds, y)->mean_age, x)), v_splat(2)),
     };
     UNROLLED_FOR (i, SUMMARY_COUNT)
         row_store(row->summary[i], x, summary[i]);
@@ -91,8 +90,7 @@ SIMD_INLINE void summarise(const Tile *tile, const ColumnSums *columns, int x, i
         row_store(residuals->near[c], x, around.near[c]);
     row_store(residuals->wide, x, around.wide);
     row_store(residuals->own, x, own);
-    row_store(residuals->trend, x, trend);
-    row_store(residuals->drift, x, drift);
+    row_store(row->falloff, x, falloff_at(tile, x, y));
     row_store(row->level, x, level);
     row_store(row->passing, x, share_passing(tile, x, y));
 }

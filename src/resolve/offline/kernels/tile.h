@@ -188,18 +188,6 @@ SIMD_INLINE VInt quadrant_of(VInt traits)
     return top_bit_of_trait(traits, TRAIT_X) | top_bit_of_trait(traits, TRAIT_Y) << 1;
 }
 
-SIMD_INLINE VFloat weight_in(int quadrant, VInt traits, VFloat weight)
-{
-    return v_select(v_equal_int(quadrant_of(traits), v_splat_int(quadrant)), weight, v_splat(0));
-}
-
-// A tolerance makes residuals look smaller to the network.
-static inline float residual_factor(const ResolveParams *params)
-{
-    return params->reject & REJECT_SHADING ? 1.001f / (params->reject_shading_tolerance + 0.001f)
-                                           : 0;
-}
-
 // The centre's sample always counts for this much, so that every pixel has a colour.
 SIMD_INLINE VFloat min_own_weight(const Landed *own)
 {

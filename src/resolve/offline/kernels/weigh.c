@@ -89,6 +89,7 @@ SIMD_INLINE VFloat final_weight(const Tile *tile, int age, int x, int y, const L
     if (frame->extras & EXTRA_REACTIVE)
         weight *=
             1.0f - tile->pass->params->reactive * fetch_half(tile, age, &frame->reactive, x, y);
+    weight /= v_fma(row_load(row->falloff, x), (float)(age * age), 1.0f);
     return v_select(landed->is_present, weight * row_load(row->passing, x), v_splat(0));
 }
 
@@ -106,6 +107,11 @@ SIMD_INLINE void weigh_samples(const Tile *tile, int x, int y, const Shifts *shi
                 weight);
         row_store(tile->frames[age].weights, x, final_weight(tile, age, x, y, &landed, weight));
     }
+}
+
+SIMD_INLINE VFloat weight_in(int quadrant, VInt traits, VFloat weight)
+{
+    return v_select(v_equal_int(quadrant_of(traits), v_splat_int(quadrant)), weight, v_splat(0));
 }
 
 SIMD_INLINE void add_weights(const Tile *tile, int x, int y)
