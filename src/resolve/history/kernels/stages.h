@@ -4,6 +4,7 @@
 #include "resolve/kernels.h"
 #include "resolve/kernels/colour.h"
 #include "resolve/kernels/footprint.h"
+#include "resolve/kernels/gain.h"
 
 // Part of a row of the frame. `left` is on a vector's boundary.
 typedef struct {
@@ -135,15 +136,6 @@ SIMD_INLINE VFloat wide_tent(const VFloat values[2 * EVIDENCE_RADIUS + 1])
     UNROLLED_FOR (i, EVIDENCE_RADIUS)
         sum = v_fma((float)(i + 1) / 16, values[i] + values[2 * EVIDENCE_RADIUS - i], sum);
     return sum;
-}
-
-SIMD_INLINE VColour colour_with_gain(VColour colour, LightGain gain)
-{
-    FOR_EACH_RGB (c)
-        colour.channel[c] *= gain.channel[c];
-    if (gain.alpha != 1)
-        colour.channel[CHANNEL_A] = v_min(gain.alpha * colour.channel[CHANNEL_A], v_splat(1));
-    return colour;
 }
 
 // The ends of a row stay in cache, to be repeated into the margins.

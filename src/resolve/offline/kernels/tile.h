@@ -1,6 +1,7 @@
 // A tile on its way through the stages, and what they share.
 #pragma once
 
+#include "resolve/kernels/gain.h"
 #include "resolve/network/infer.h"
 #include "resolve/offline/kernels/surface.h"
 #include "resolve/offline/kernels/traits.h"
@@ -148,15 +149,6 @@ SIMD_INLINE LightGain gain_of_kept(const TilePass *pass, int age, int image)
     return gain;
 }
 
-SIMD_INLINE VColour with_gain(VColour kept, const LightGain *gain)
-{
-    FOR_EACH_RGB (c)
-        kept.channel[c] *= gain->channel[c];
-    if (gain->alpha != 1)
-        kept.channel[CHANNEL_A] = v_min(gain->alpha * kept.channel[CHANNEL_A], v_splat(1));
-    return kept;
-}
-
 SIMD_INLINE VColour load_half_colour(HalfColourRow colours, int x)
 {
     VColour colour;
@@ -167,8 +159,8 @@ SIMD_INLINE VColour load_half_colour(HalfColourRow colours, int x)
 
 SIMD_INLINE VColour colour_at(const Tile *tile, int age, int x, int y)
 {
-    return with_gain(load_half_colour(samples_at(tile, age, y)->colour, x),
-                     &tile->beauty_gains[age]);
+    return colour_with_gain(load_half_colour(samples_at(tile, age, y)->colour, x),
+                            tile->beauty_gains[age]);
 }
 
 SIMD_INLINE VColour as_judged(const Tile *tile, VColour colour)

@@ -144,7 +144,7 @@ SIMD_INLINE void add_weights(const Tile *tile, int x, int y)
 SIMD_INLINE VColour layer_colour_at(const Tile *tile, int image, int age, int x)
 {
     const LightGain gain = gain_of_kept(tile->pass, age, image);
-    return with_gain(load_half_colour(tile->frames[age].layer, x), &gain);
+    return colour_with_gain(load_half_colour(tile->frames[age].layer, x), gain);
 }
 
 SIMD_INLINE void take_means(const Tile *tile, int image, int x, int y)
