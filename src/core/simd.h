@@ -6,15 +6,22 @@
 //
 //   v_fused            a * b + c, rounded once
 //   v_min, v_max       a < b ? a : b, and a > b ? a : b; so b, if either is NaN
-//   v_less, v_less_equal, v_equal_int    a VMask; false for NaN
+//   v_less, v_less_equal, v_equal_int, v_less_int    a VMask; false for NaN
 //   v_select           the first value where the mask is set, the second elsewhere
 //   mask_and, mask_and_not, mask_bits    the last has bit i set for lane i
 //   v_abs, v_floor, v_sqrt
 //   v_to_int (towards zero; in range only), v_to_float, v_lane_index (0, 1, 2, ...)
 //   v_load_half, v_store_half    IEEE half, rounding to nearest even, at any alignment
+//   v_load_bytes, v_load_shorts, v_store_shorts    unsigned, as a VInt; in range only
+//   v_gather_quads     four 16-bit values for each lane, into four runs of LANES
 //   v_pairs            a VPairs: two 16-bit integers in each lane, saturated
-//   v_splat_pair, v_pairs_not_negative, v_add_pairs (saturating)
+//   v_pairs_from_bits, v_bits_of_pairs    the first of a pair is the low half
+//   v_splat_pair, v_max_pairs, v_add_pairs, v_subtract_pairs    the last two saturate
+//   v_multiply_pairs   a * b / 2^15, rounded half up; not for -2^15 squared
 //   v_add_products     the sum, plus both products of two VPairs; it must not overflow
+//   v_high_bytes       a VBytes: the high bytes of a VPairs that is not negative
+//   v_splat_matrix     a VMatrix: 2x2 bytes, the same in each lane
+//   v_add_byte_products    a VPairs, plus a VMatrix times a VBytes; it wraps around
 #pragma once
 
 #include "core/common.h"
@@ -185,4 +192,29 @@ SIMD_INLINE VInt v_bits(VFloat value)
 SIMD_INLINE VFloat v_from_bits(VInt bits)
 {
     return v_load(&bits);
+}
+
+SIMD_INLINE VInt v_load_int(const void *integers)
+{
+    return v_bits(v_load(integers));
+}
+
+SIMD_INLINE void v_store_int(void *integers, VInt value)
+{
+    v_store(integers, v_from_bits(value));
+}
+
+SIMD_INLINE VInt v_select_int(VMask mask, VInt set, VInt clear)
+{
+    return v_bits(v_select(mask, v_from_bits(set), v_from_bits(clear)));
+}
+
+SIMD_INLINE VPairs v_splat_both(int16_t value)
+{
+    return v_splat_pair((int16_t[]){value, value});
+}
+
+SIMD_INLINE VPairs v_pairs_not_negative(VPairs pairs)
+{
+    return v_max_pairs(pairs, v_splat_both(0));
 }

@@ -18,22 +18,23 @@ static int motion_planes(const ResolveParams *params)
 // In bytes a pixel first.
 static int offline_planes(const ResolveParams *params, int colour_planes)
 {
-    enum { DEPTH = 2, LABEL = 1, VELOCITY = 4, GUIDES = 4, MOTION_REPORT = 12 };
-    enum { REACTIVE = 2, ID = 4, TRAJECTORIES = 32 };
+    enum { DEPTH = 2, STEPS = 5, GUIDES = 4, MOTION_REPORT = 12 };
+    enum { REACTIVE = 2, ID = 4, LABELS = 2, TRAJECTORIES = 24 };
     const unsigned extras = resolve_wanted_extras(params);
-    const int each = HALF_BYTES * colour_planes + DEPTH + LABEL + VELOCITY + GUIDES +
+    const int each = HALF_BYTES * colour_planes + DEPTH + STEPS + GUIDES +
                      (extras & EXTRA_REACTIVE ? REACTIVE : 0) + (extras & EXTRA_ID ? ID : 0) +
                      (params->debug_layers ? MOTION_REPORT : 0);
-    const int backward_velocities = (params->radius + 2) * VELOCITY;
-    return divide_up(ring_size(params) * each + backward_velocities + TRAJECTORIES, sizeof(float));
+    const int backward_steps = (params->radius + 2) * STEPS;
+    return divide_up(ring_size(params) * each + backward_steps + LABELS + TRAJECTORIES,
+                     sizeof(float));
 }
 
 // These are of the output's size. In halves of a plane first.
 static int splat_planes(const ResolveParams *params)
 {
-    enum { EACH_FRAME = 3, COUNT_AND_SPREAD = 2 };
+    enum { EACH_FRAME = 3, COUNT_AND_SPREAD = 2, FRONTS = 2 };
     return params->mode == MODE_OFFLINE
-               ? divide_up(ring_size(params) * EACH_FRAME + COUNT_AND_SPREAD, 2)
+               ? divide_up(ring_size(params) * EACH_FRAME + COUNT_AND_SPREAD + FRONTS, 2)
                : 0;
 }
 
@@ -60,6 +61,11 @@ static size_t plane_bytes(Window window)
            (size_t)(window.height + 2 * PLANE_MARGIN_Y);
 }
 
+static size_t larger(size_t a, size_t b)
+{
+    return a > b ? a : b;
+}
+
 size_t resolve_memory_bytes(const ResolveParams *params, Window window, int layer_count,
                             bool frames_vary)
 {
@@ -78,11 +84,13 @@ size_t resolve_thread_bytes(const ResolveParams *params, Window window, int laye
 {
     if (params->mode == MODE_FXAA)
         return 0;
-    const Window tile =
-        params->mode == MODE_HISTORY
-            ? (Window){0, 0, HISTORY_SCRATCH_WIDTH, history_scratch_height(window.width)}
-            : (Window){0, 0, TILE_WIDTH, tile_scratch_rows(1 + layer_count, ring_size(params))};
-    // They take turns in one block.
+    // These take turns in one block.
     const size_t motion_bytes = plane_bytes((Window){0, 0, window.width, MOTION_SCRATCH_ROWS});
-    return plane_bytes(tile) > motion_bytes ? plane_bytes(tile) : motion_bytes;
+    if (params->mode == MODE_HISTORY)
+        return larger(motion_bytes, plane_bytes((Window){0, 0, HISTORY_SCRATCH_WIDTH,
+                                                         history_scratch_height(window.width)}));
+    const Window tile = {0, 0, TILE_WIDTH, tile_scratch_rows(1 + layer_count, ring_size(params))};
+    const Window z_buffer = {0, 0, z_buffer_width(resolve_output_window(params, window).width),
+                             Z_BUFFER_ROWS};
+    return larger(motion_bytes, larger(plane_bytes(tile), plane_bytes(z_buffer)));
 }

@@ -9,7 +9,8 @@ import torch
 from torch import Tensor
 
 BUILD_DIR = Path(os.environ.get("TAA_BUILD_DIR", Path(__file__).resolve().parents[2] / "build"))
-CHOICE_INPUT_COUNT, OBSERVED_COUNT = 17, 24
+CHOICE_INPUT_COUNT, SAMPLE_INPUT_COUNT, SAMPLE_VALUE_COUNT, SUMMARY_COUNT = 17, 32, 6, 16
+Span = tuple[int, int, int]  # the first frame, the centre and the last
 
 
 @functools.lru_cache(maxsize=None)
@@ -57,17 +58,21 @@ def estimate_motion(frames: Tensor, jitter_px: Tensor, everywhere: bool) -> list
     return [*results.split([2, 2, CHOICE_INPUT_COUNT], 1), gains]
 
 
-def observe_samples(frames: Tensor, jitter_px: Tensor, gains: Tensor, centre: int,
-                    output_size: torch.Size, is_jitter_known: bool, has_guides: bool) -> Tensor:
-    """What the offline resolve knows of each frame's sample in each pixel of the output, and then
-    of the pixel itself."""
+def observe_samples(frames: Tensor, jitter_px: Tensor, gains: Tensor, spans: list[Span],
+                    output_size: torch.Size, is_jitter_known: bool,
+                    has_guides: bool) -> list[tuple[Tensor, Tensor, Tensor]]:
+    """For each span, what the offline resolve knows in each pixel of the output: the inputs and
+    the values of each frame's sample, and the pixel's own values."""
     count, _, height, width = frames.shape
-    samples = torch.zeros(count + 1, OBSERVED_COUNT, *output_size)
+    lengths = [last - first + 1 for first, _, last in spans]
+    inputs = torch.empty(sum(lengths), SAMPLE_INPUT_COUNT, *output_size, dtype=torch.uint8)
+    values = torch.empty(sum(lengths), SAMPLE_VALUE_COUNT, *output_size)
+    pixels = torch.empty(len(spans), SUMMARY_COUNT + 1, *output_size)
     call("observe_offline_samples",
-         (ctypes.c_int * 8)(count, centre, height, width, *output_size, is_jitter_known,
-                            has_guides),
-         frames, jitter_px, gains, samples)
-    return samples
+         (ctypes.c_int * 8)(count, height, width, *output_size, is_jitter_known, has_guides,
+                            len(spans)),
+         torch.tensor(spans, dtype=torch.int32), frames, jitter_px, gains, inputs, values, pixels)
+    return list(zip(inputs.split(lengths), values.split(lengths), pixels))
 
 
 def resolve_shot(frames: Tensor, jitter_px: Tensor, is_wanted: Tensor, output_size: torch.Size,

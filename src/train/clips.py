@@ -139,3 +139,23 @@ def varied(clip: Clip, rng: random.Random) -> list[Clip]:
                "noisy": 0.1, "patches of light": 0.1}
     return [clip] + [replace(other, name=f"{clip.name}, {kind}") for kind, other in others.items()
                      if rng.random() < chances[kind]]
+
+
+def turned(clip: Clip, rng: random.Random) -> Clip:
+    """Mirrored and transposed at random."""
+    mirrors, transposes = [rng.random() < 0.5 for _ in "xy"], rng.random() < 0.5
+    signs = torch.tensor([-1.0 if mirror else 1.0 for mirror in mirrors])
+    order = [1, 0] if transposes else [0, 1]
+
+    def picture(values: Tensor) -> Tensor:
+        values = values.flip([-1 - axis for axis in range(2) if mirrors[axis]])
+        return values.transpose(-1, -2) if transposes else values
+
+    def vectors(values: Tensor) -> Tensor:
+        return (picture(values) * signs[:, None, None])[:, order]
+
+    return replace(clip, colour=picture(clip.colour), depth=picture(clip.depth),
+                   reference=picture(clip.reference), velocity_px=vectors(clip.velocity_px),
+                   given_velocity_px=vectors(clip.given_velocity_px),
+                   jitter_px=(clip.jitter_px * signs)[:, order],
+                   guides=None if clip.guides is None else picture(clip.guides))

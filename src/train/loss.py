@@ -9,9 +9,10 @@ from pictures import display
 ERROR_FLOOR, REFERENCE_NOISE_SHARE = 4e-5, 0.025
 FLICKER_WEIGHT, HARM_WEIGHT, ENERGY_WEIGHT, BLOCK_LIGHT_WEIGHT = 0.5, 4.0, 1.0, 0.1
 # How fast a clip's price of light follows its error, and forgets it; and the most that it can be.
-PRICE_RATE, PRICE_MEMORY, MAX_PRICE = 6.0, 0.99, 6.0
+PRICE_RATE, PRICE_MEMORY, MAX_PRICE = 3.0, 0.995, 6.0
 # A block is harmed once its mean square is this much above the input's: half of what is visible.
 HARM_MARGIN, BLOCK_PX = 0.5 * 0.015 ** 2, 8
+GHOST_MARGIN, GHOST_WEIGHT = 0.004, 150.0
 
 
 def block_means(squares: Tensor) -> Tensor:
@@ -22,16 +23,24 @@ def block_means(squares: Tensor) -> Tensor:
 class LightPrices:
     """Squared error in display space prefers too little light, and most where a few samples carry
     much of it. A penalty on each crop cannot tell that bias from their noise. So each clip has a
-    Lagrange multiplier, which rises for as long as the clip comes out too dark."""
+    Lagrange multiplier, which rises for as long as the clip comes out too dark. Errors are shares
+    of the clip's mean light: as shares of each crop's, a noisy result would seem dark."""
 
     def __init__(self) -> None:
         self.prices: dict[str, float] = {}
+        self.lights: dict[str, list[float]] = {}  # the sum over the crops so far, and their count
+
+    def mean_light(self, name: str, light: float) -> float:
+        seen = self.lights.setdefault(name, [0, 0])
+        seen[:] = seen[0] + light, seen[1] + 1
+        return seen[0] / seen[1]
 
     def loss(self, pictures: Tensor, references: Tensor, clip_names: list[str]) -> Tensor:
-        kept, true = pictures.sum((0, 2, 3, 4)), references.sum((0, 2, 3, 4))
-        excess = 2 * (kept - true) / ((kept + true).detach() + 1e-6)
+        kept, true = pictures.mean((0, 2, 3, 4)), references.mean((0, 2, 3, 4))
+        usual = torch.tensor(list(map(self.mean_light, clip_names, true.tolist())))
+        excess = (kept - true) / (usual + 1e-3)
         prices = torch.tensor([self.prices.get(name, 0.0) for name in clip_names])
-        for name, error in zip(clip_names, excess.clamp(-0.25, 0.25).tolist()):
+        for name, error in zip(clip_names, excess.clamp(-1, 1).tolist()):
             price = PRICE_MEMORY * self.prices.get(name, 0.0) + PRICE_RATE * error
             self.prices[name] = min(max(price, -MAX_PRICE), MAX_PRICE)
         penalty = ENERGY_WEIGHT * (excess.square() + 1e-5).sqrt()
@@ -56,3 +65,14 @@ def picture_loss(pictures: Tensor, inputs: Tensor, references: Tensor,
     # What the reference's own noise adds would hide the last decibels of a clean picture.
     noise = torch.minimum(REFERENCE_NOISE_SHARE * input_squares.mean((0, 2, 3)), 0.5 * total)
     return torch.log(total - noise.detach() + ERROR_FLOOR).mean()
+
+
+def ghost_loss(pictures: Tensor, inputs: Tensor, references: Tensor) -> Tensor:
+    """Error where the input had none nearby. Beside the error at a spark's edge, a mean square
+    hardly feels its trail."""
+    truth = display(references).flatten(0, 1)
+    error, input_error = ((display(values).flatten(0, 1) - truth).abs()
+                          for values in (pictures, inputs))
+    excused = functional.max_pool2d(input_error, 3, 1, 1) + GHOST_MARGIN
+    loss: Tensor = torch.log1p(GHOST_WEIGHT * (error - excused).relu().mean((1, 2, 3))).mean()
+    return loss

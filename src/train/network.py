@@ -6,6 +6,7 @@ import torch
 from torch import Tensor, nn
 
 WEIGHTS_DIR = Path(__file__).resolve().parents[1] / "resolve/network/weights"
+ZERO_INPUT_BYTE = 64
 
 
 class Network(nn.Module):
@@ -19,7 +20,7 @@ class Network(nn.Module):
         values = inputs.flatten(1)
         for index, layer in enumerate(self.layers):
             values = torch.addmm(layer.bias[:, None], layer.weight,
-                                 values.relu() if index else values)
+                                 values.relu_() if index else values)
         return values.view(len(values), *inputs.shape[1:])
 
     def export(self, folder: Path) -> None:
@@ -46,3 +47,20 @@ class Network(nn.Module):
                 numbers = [float(word[:-2]) for word in arrays[f"{name}_{index}"].split()]
                 values.copy_(torch.tensor(numbers).view(values.shape))
         return self
+
+
+class ByteNetwork(Network):
+    """One layer, whose inputs are bytes. Its weights are rounded as
+    src/resolve/network/byte_layer.c rounds them, and the gradient ignores that."""
+
+    def forward(self, inputs: Tensor) -> Tensor:
+        [layer] = self.layers
+        weights = layer.weight / ZERO_INPUT_BYTE
+        with torch.no_grad():
+            sizes, room = layer.weight.double().abs(), 2 ** 15 - 2 - ZERO_INPUT_BYTE // 2 * len(inputs)
+            steps = torch.maximum(sizes.amax(1) / ZERO_INPUT_BYTE / 127,
+                                  (sizes.sum(1) + layer.bias.abs()) / room)[:, None]
+            rounding = ((weights / steps).round() * steps - weights).float()
+        values = torch.addmm(layer.bias[:, None], weights + rounding,
+                             inputs.flatten(1).float().sub_(ZERO_INPUT_BYTE))
+        return values.view(len(values), *inputs.shape[1:])

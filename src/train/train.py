@@ -3,6 +3,7 @@ import argparse
 import ctypes
 import itertools
 import random
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -26,9 +27,11 @@ from spatial_model import HIDDEN_WIDTHS, spatial_network
 CHOICE_SCHEDULE = (5000, 5e-3)
 HISTORY_SCHEDULES = {2: (5000, 5e-3), 1: (1400, 4e-3)}
 UPSCALE_SCHEDULE = (2500, 4e-3)
-OFFLINE_SCHEDULE = (70000, 4e-3)
+OFFLINE_SCHEDULE = (24000, 6e-3)
 # The offline networks serve every factor, and see each of FACTORS this often beside 1:1.
 OFFLINE_FACTOR_WEIGHTS = (0.08, 0.2, 0.04)
+# Renders as Cycles saved them are what offline mode is for; the rest guard against faults.
+OFFLINE_RENDER_WEIGHT = 3.5
 SPATIAL_SCHEDULE = (30000, 8e-3)
 SPATIAL_FACTOR_WEIGHTS = (0.1, 0.2, 0.05)
 PARTS = ["choice", "history", "upscaling", "offline"]
@@ -116,6 +119,8 @@ def train_offline(options: argparse.Namespace, clips: list[Clip], choice: Networ
                   rng: random.Random) -> None:
     clips = [motion_model.with_estimated_motion(clip, choice)
              for clip in with_smaller(clips, OFFLINE_FACTOR_WEIGHTS, rng)]
+    clips = [replace(clip, weight=clip.weight * OFFLINE_RENDER_WEIGHT)
+             if re.fullmatch(r"cycles-\d+", clip.name) else clip for clip in clips]
     model, (steps, rate) = OfflineModel(), OFFLINE_SCHEDULE
     fit(model, offline_losses(model, clips, rng), steps_of(options, steps), rate,
         checkpoint_of(options, "offline"), rng)

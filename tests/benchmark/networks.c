@@ -1,5 +1,5 @@
 // Times each network alone. Prints as JSON, for each tier, the multiply-adds a second of the core's
-// peak and of each network.
+// peaks and of each network.
 #include "benchmark/networks.h"
 
 #include "benchmark/clock.h"
@@ -13,13 +13,15 @@ enum { TRIES = 40, PEAK_ROUNDS = 20000, NETWORK_ROUNDS = 20 };
 
 static const struct {
     const char *name;
-    const Network *network; // or NULL for the peak
+    const Network *network; // or NULL for a peak
+    bool is_of_bytes;
 } LOOPS[] = {
     {"peak", NULL},
+    {"byte_peak", NULL, true},
     {"choice", &motion_choice_network},
     {"history", &history_2x_network},
     {"spatial_history", &spatial_history_network},
-    {"sample", &offline_sample_network},
+    {"sample", &offline_sample_network, true},
     {"context", &offline_context_network},
     {"quadrant", &offline_quadrant_network},
     {"spatial_offline", &spatial_offline_network},
@@ -32,6 +34,18 @@ static int weight_count(const Network *network)
     for (int i = 0; i < network->layer_count; i++)
         count += network->layers[i].input_count * network->layers[i].output_count;
     return count;
+}
+
+static double byte_rate_of(const Network *network, const TimedLoops *loops)
+{
+    ByteLayer bytes;
+    if (network)
+        layer_to_bytes(network->layers, &bytes);
+    const double start = now_seconds();
+    const double done = network
+                            ? weight_count(network) * loops->sample_network(&bytes, NETWORK_ROUNDS)
+                            : loops->byte_peak(PEAK_ROUNDS);
+    return done / (now_seconds() - start);
 }
 
 static double rate_of(const Network *network, const TimedLoops *loops)
@@ -54,7 +68,8 @@ int main(void)
         double best[COUNT_OF(LOOPS)] = {0};
         for (int i = 0; i < TRIES * COUNT_OF(LOOPS); i++) {
             const int loop = i % COUNT_OF(LOOPS);
-            best[loop] = fmax(best[loop], rate_of(LOOPS[loop].network, loops));
+            best[loop] = fmax(best[loop], (LOOPS[loop].is_of_bytes ? byte_rate_of : rate_of)(
+                                              LOOPS[loop].network, loops));
         }
         printf("%s\"%s\": ", tier == CPU_SCALAR ? "{" : "}, ", cpu_tier_names[tier]);
         for (int i = 0; i < COUNT_OF(LOOPS); i++)

@@ -2,11 +2,13 @@
 #pragma once
 
 #include "core/cpu.h"
-#include "resolve/network/fixed_point.h"
+#include "resolve/offline/networks.h"
 
+// A peak returns its multiply-adds, and a network its pixels.
 typedef struct {
-    double (*peak)(int rounds);                                 // returns its multiply-adds
-    double (*network)(const FixedNetwork *network, int rounds); // returns its pixels
+    double (*peak)(int rounds), (*byte_peak)(int rounds);
+    double (*network)(const FixedNetwork *network, int rounds);
+    double (*sample_network)(const ByteLayer *bytes, int rounds);
 } TimedLoops;
 
 DECLARE_TIERS(const TimedLoops, timed_loops);

@@ -20,6 +20,7 @@ import history_model  # noqa: E402
 import low_resolution  # noqa: E402
 import motion_model  # noqa: E402
 import offline_model  # noqa: E402
+import offline_samples  # noqa: E402
 import spatial_batches  # noqa: E402
 import spatial_model  # noqa: E402
 import validate  # noqa: E402
@@ -102,6 +103,30 @@ def test_a_clip_rendered_smaller_saw_the_scene_where_its_jitter_says(factor):
     assert len(ninths) >= 8
 
 
+def test_a_turned_clip_saw_the_scene_where_its_jitter_and_vectors_say():
+    # Red and green are the coordinates on a wall that moves.
+    def frames(jitters):
+        y, x = np.mgrid[:6, :9] + 0.5
+        return torch.tensor(np.float32([[x - across - 2 * time, y - down + time, 0 * x]
+                                        for time, (across, down) in enumerate(jitters)]))
+
+    jitters = [halton_jitter(time + 2) for time in range(3)]
+    velocity_px = torch.tensor([2.0, -1])[:, None, None].expand(3, 2, 6, 9)
+    clip = clips.Clip("ramp", frames(jitters), torch.ones(3, 1, 6, 9), velocity_px,
+                      torch.tensor(jitters).float(), frames([(0, 0)] * 3), torch.ones(3, 3),
+                      given_velocity_px=velocity_px, guides=None)
+    turns = set()
+    for seed in range(40):
+        turned = clips.turned(clip, random.Random(seed))
+        colour, truth = turned.colour[..., 0, 0], turned.reference
+        slopes = torch.stack([truth[0, :, 0, 1], truth[0, :, 1, 0]]) - truth[0, :, 0, 0]
+        assert torch.allclose(colour, truth[..., 0, 0] - turned.jitter_px @ slopes, atol=1e-5)
+        assert torch.allclose(truth[1, :, 0, 0],
+                              truth[0, :, 0, 0] - turned.velocity_px[1, :, 0, 0] @ slopes)
+        turns.add(tuple(slopes.flatten().tolist()))
+    assert len(turns) == 8
+
+
 def channels_at(time, jitter):
     """A sky without vectors, a scrolling screen, and a disc before a wall, in a fading light."""
     y, x = np.mgrid[:96, :128] + 0.5
@@ -170,11 +195,10 @@ def test_the_offline_kernels_agree_with_the_model(tmp_path, radius, is_jitter_kn
     clip = clips.load_clip(shot)
     clip = replace(clip, gain=motion_model.estimate(clip)[-1])
     model = loaded_offline_model(WEIGHTS_DIR)
-    for centre in (0, 4, 9):
-        first, last = max(centre - radius, 0), min(centre + radius, 9)
-        observed = offline_model.observe(clip, first, centre, last, has_guides)
+    spans = [(max(centre - radius, 0), centre, min(centre + radius, 9)) for centre in (0, 4, 9)]
+    for (_, centre, _), seen in zip(spans, offline_samples.observe(clip, spans, has_guides)):
         with torch.no_grad():
-            picture = model([offline_model.samples_of(observed, centre - first)])[0]
+            picture = model([seen.samples()])[0]
         difference = np.abs(picture.permute(1, 2, 0).numpy() - wanted[centre, ..., :3])
         inner = difference[2:-2, 2:-2]  # the two fill in differently beyond the edge
         # The kernels run the networks in 16 bits.

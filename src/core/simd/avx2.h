@@ -1,7 +1,7 @@
 // Eight lanes. See core/simd.h.
 #pragma once
 
-#include <immintrin.h>
+#include "core/simd/x86.h"
 
 #define TIERED(name) name##_avx2
 enum { LANES = 8 };
@@ -37,6 +37,11 @@ SIMD_INLINE VMask v_less_equal(VFloat a, VFloat b)
 SIMD_INLINE VMask v_equal_int(VInt a, VInt b)
 {
     return a == b;
+}
+
+SIMD_INLINE VMask v_less_int(VInt a, VInt b)
+{
+    return a < b;
 }
 
 SIMD_INLINE VFloat v_select(VMask mask, VFloat set, VFloat clear)
@@ -99,7 +104,29 @@ SIMD_INLINE void v_store_half(void *halves, VFloat value)
     _mm_storeu_si128(halves, _mm256_cvtps_ph(value, _MM_FROUND_TO_NEAREST_INT));
 }
 
-typedef __m256i VPairs;
+SIMD_INLINE VInt v_load_bytes(const uint8_t *bytes)
+{
+    return (VInt)_mm256_cvtepu8_epi32(_mm_loadl_epi64((const void *)bytes));
+}
+
+SIMD_INLINE VInt v_load_shorts(const uint16_t *shorts)
+{
+    return (VInt)_mm256_cvtepu16_epi32(_mm_loadu_si128((const void *)shorts));
+}
+
+SIMD_INLINE void v_store_shorts(uint16_t *shorts, VInt value)
+{
+    _mm_storeu_si128((void *)shorts, _mm_packus_epi32(_mm256_castsi256_si128((__m256i)value),
+                                                      _mm256_extracti128_si256((__m256i)value, 1)));
+}
+
+SIMD_INLINE void v_gather_quads(const char *base, const int32_t *indices, ptrdiff_t step_bytes,
+                                uint16_t *runs)
+{
+    gather_eight_quads(base, indices, step_bytes, runs, LANES);
+}
+
+typedef __m256i VPairs, VBytes, VMatrix;
 
 SIMD_INLINE VPairs v_pairs(VInt first, VInt second)
 {
@@ -115,9 +142,29 @@ SIMD_INLINE VPairs v_splat_pair(const int16_t pair[2])
     return _mm256_set1_epi32(both);
 }
 
-SIMD_INLINE VPairs v_pairs_not_negative(VPairs pairs)
+SIMD_INLINE VPairs v_pairs_from_bits(VInt bits)
 {
-    return _mm256_max_epi16(pairs, _mm256_setzero_si256());
+    return (VPairs)bits;
+}
+
+SIMD_INLINE VInt v_bits_of_pairs(VPairs pairs)
+{
+    return (VInt)pairs;
+}
+
+SIMD_INLINE VPairs v_max_pairs(VPairs a, VPairs b)
+{
+    return _mm256_max_epi16(a, b);
+}
+
+SIMD_INLINE VPairs v_subtract_pairs(VPairs a, VPairs b)
+{
+    return _mm256_subs_epi16(a, b);
+}
+
+SIMD_INLINE VPairs v_multiply_pairs(VPairs a, VPairs b)
+{
+    return _mm256_mulhrs_epi16(a, b);
 }
 
 SIMD_INLINE VPairs v_add_pairs(VPairs a, VPairs b)
@@ -129,6 +176,26 @@ SIMD_INLINE VInt v_add_products(VInt sum, VPairs a, VPairs b)
 {
     sum += (VInt)_mm256_madd_epi16(a, b);
     __asm__("" : "+v"(sum)); // GCC would regroup the additions, and run out of registers
+    return sum;
+}
+
+SIMD_INLINE VBytes v_high_bytes(VPairs pairs)
+{
+    const __m128i twice = _mm_setr_epi8(1, 3, 1, 3, 5, 7, 5, 7, 9, 11, 9, 11, 13, 15, 13, 15);
+    return _mm256_shuffle_epi8(pairs, _mm256_set_m128i(twice, twice));
+}
+
+SIMD_INLINE VMatrix v_splat_matrix(const int8_t matrix[2][2])
+{
+    int32_t all;
+    memcpy(&all, matrix, sizeof all);
+    return _mm256_set1_epi32(all);
+}
+
+SIMD_INLINE VPairs v_add_byte_products(VPairs sum, VBytes bytes, VMatrix matrix)
+{
+    sum = _mm256_add_epi16(sum, _mm256_maddubs_epi16(bytes, matrix));
+    __asm__("" : "+v"(sum)); // as above
     return sum;
 }
 

@@ -1,7 +1,7 @@
 // Sixteen lanes. See core/simd.h.
 #pragma once
 
-#include <immintrin.h>
+#include "core/simd/x86.h"
 
 #define TIERED(name) name##_avx512
 enum { LANES = 16 };
@@ -60,6 +60,11 @@ SIMD_INLINE VMask v_less_equal(VFloat a, VFloat b)
 SIMD_INLINE VMask v_equal_int(VInt a, VInt b)
 {
     return _mm512_cmpeq_epi32_mask((__m512i)a, (__m512i)b);
+}
+
+SIMD_INLINE VMask v_less_int(VInt a, VInt b)
+{
+    return _mm512_cmplt_epi32_mask((__m512i)a, (__m512i)b);
 }
 
 SIMD_INLINE VFloat v_select(VMask mask, VFloat set, VFloat clear)
@@ -122,7 +127,29 @@ SIMD_INLINE void v_store_half(void *halves, VFloat value)
     _mm256_storeu_si256(halves, _mm512_maskz_cvtps_ph(0xffff, value, _MM_FROUND_TO_NEAREST_INT));
 }
 
-typedef __m512i VPairs;
+SIMD_INLINE VInt v_load_bytes(const uint8_t *bytes)
+{
+    return (VInt)_mm512_maskz_cvtepu8_epi32(0xffff, _mm_loadu_si128((const void *)bytes));
+}
+
+SIMD_INLINE VInt v_load_shorts(const uint16_t *shorts)
+{
+    return (VInt)_mm512_maskz_cvtepu16_epi32(0xffff, _mm256_loadu_si256((const void *)shorts));
+}
+
+SIMD_INLINE void v_store_shorts(uint16_t *shorts, VInt value)
+{
+    _mm256_storeu_si256((void *)shorts, _mm512_maskz_cvtepi32_epi16(0xffff, (__m512i)value));
+}
+
+SIMD_INLINE void v_gather_quads(const char *base, const int32_t *indices, ptrdiff_t step_bytes,
+                                uint16_t *runs)
+{
+    gather_eight_quads(base, indices, step_bytes, runs, LANES);
+    gather_eight_quads(base, indices + 8, step_bytes, runs + 8, LANES);
+}
+
+typedef __m512i VPairs, VBytes, VMatrix;
 
 SIMD_INLINE VPairs v_pairs(VInt first, VInt second)
 {
@@ -138,9 +165,29 @@ SIMD_INLINE VPairs v_splat_pair(const int16_t pair[2])
     return _mm512_set1_epi32(both);
 }
 
-SIMD_INLINE VPairs v_pairs_not_negative(VPairs pairs)
+SIMD_INLINE VPairs v_pairs_from_bits(VInt bits)
 {
-    return _mm512_max_epi16(pairs, _mm512_setzero_si512());
+    return (VPairs)bits;
+}
+
+SIMD_INLINE VInt v_bits_of_pairs(VPairs pairs)
+{
+    return (VInt)pairs;
+}
+
+SIMD_INLINE VPairs v_max_pairs(VPairs a, VPairs b)
+{
+    return _mm512_max_epi16(a, b);
+}
+
+SIMD_INLINE VPairs v_subtract_pairs(VPairs a, VPairs b)
+{
+    return _mm512_subs_epi16(a, b);
+}
+
+SIMD_INLINE VPairs v_multiply_pairs(VPairs a, VPairs b)
+{
+    return _mm512_mulhrs_epi16(a, b);
 }
 
 SIMD_INLINE VPairs v_add_pairs(VPairs a, VPairs b)
@@ -151,4 +198,23 @@ SIMD_INLINE VPairs v_add_pairs(VPairs a, VPairs b)
 SIMD_INLINE VInt v_add_products(VInt sum, VPairs a, VPairs b)
 {
     return sum + (VInt)_mm512_madd_epi16(a, b);
+}
+
+SIMD_INLINE VBytes v_high_bytes(VPairs pairs)
+{
+    const __m128i twice = _mm_setr_epi8(1, 3, 1, 3, 5, 7, 5, 7, 9, 11, 9, 11, 13, 15, 13, 15);
+    return _mm512_shuffle_epi8(pairs, _mm512_maskz_broadcast_i32x4(0xffff, twice));
+}
+
+SIMD_INLINE VMatrix v_splat_matrix(const int8_t matrix[2][2])
+{
+    int32_t all;
+    memcpy(&all, matrix, sizeof all);
+    return _mm512_set1_epi32(all);
+}
+
+SIMD_INLINE VPairs v_add_byte_products(VPairs sum, VBytes bytes, VMatrix matrix)
+{
+    sum = _mm512_add_epi16(sum, _mm512_maddubs_epi16(bytes, matrix));
+    return sum;
 }

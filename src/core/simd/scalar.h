@@ -67,6 +67,11 @@ SIMD_INLINE VMask v_equal_int(VInt a, VInt b)
     return a == b;
 }
 
+SIMD_INLINE VMask v_less_int(VInt a, VInt b)
+{
+    return a < b;
+}
+
 SIMD_INLINE VFloat v_select(VMask mask, VFloat set, VFloat clear)
 {
     return mask ? set : clear;
@@ -160,9 +165,30 @@ SIMD_INLINE void v_store_half(void *halves, VFloat value)
     memcpy(halves, &half, sizeof half);
 }
 
+SIMD_INLINE VInt v_load_bytes(const uint8_t *bytes)
+{
+    return *bytes;
+}
+
+SIMD_INLINE VInt v_load_shorts(const uint16_t *shorts)
+{
+    return *shorts;
+}
+
+SIMD_INLINE void v_store_shorts(uint16_t *shorts, VInt value)
+{
+    *shorts = (uint16_t)value;
+}
+
+SIMD_INLINE void v_gather_quads(const char *base, const int32_t *indices, ptrdiff_t step_bytes,
+                                uint16_t *runs)
+{
+    memcpy(runs, base + *indices * step_bytes, 4 * sizeof *runs);
+}
+
 typedef struct {
     int16_t first, second;
-} VPairs;
+} VPairs, VBytes;
 
 SIMD_INLINE VPairs v_pairs(VInt first, VInt second)
 {
@@ -175,9 +201,30 @@ SIMD_INLINE VPairs v_splat_pair(const int16_t pair[2])
     return (VPairs){pair[0], pair[1]};
 }
 
-SIMD_INLINE VPairs v_pairs_not_negative(VPairs pairs)
+SIMD_INLINE VPairs v_pairs_from_bits(VInt bits)
 {
-    return v_pairs(max_int(pairs.first, 0), max_int(pairs.second, 0));
+    return (VPairs){(int16_t)bits, (int16_t)(bits >> 16)};
+}
+
+SIMD_INLINE VInt v_bits_of_pairs(VPairs pairs)
+{
+    return pairs.second * (1 << 16) + (uint16_t)pairs.first;
+}
+
+SIMD_INLINE VPairs v_max_pairs(VPairs a, VPairs b)
+{
+    return (VPairs){(int16_t)max_int(a.first, b.first), (int16_t)max_int(a.second, b.second)};
+}
+
+SIMD_INLINE VPairs v_subtract_pairs(VPairs a, VPairs b)
+{
+    return v_pairs(a.first - b.first, a.second - b.second);
+}
+
+SIMD_INLINE VPairs v_multiply_pairs(VPairs a, VPairs b)
+{
+    return (VPairs){(int16_t)((a.first * b.first + (1 << 14)) >> 15),
+                    (int16_t)((a.second * b.second + (1 << 14)) >> 15)};
 }
 
 SIMD_INLINE VPairs v_add_pairs(VPairs a, VPairs b)
@@ -188,4 +235,24 @@ SIMD_INLINE VPairs v_add_pairs(VPairs a, VPairs b)
 SIMD_INLINE VInt v_add_products(VInt sum, VPairs a, VPairs b)
 {
     return sum + a.first * b.first + a.second * b.second;
+}
+
+SIMD_INLINE VBytes v_high_bytes(VPairs pairs)
+{
+    return (VBytes){(int16_t)(pairs.first >> 8), (int16_t)(pairs.second >> 8)};
+}
+
+typedef struct {
+    VPairs row[2];
+} VMatrix;
+
+SIMD_INLINE VMatrix v_splat_matrix(const int8_t matrix[2][2])
+{
+    return (VMatrix){{{matrix[0][0], matrix[0][1]}, {matrix[1][0], matrix[1][1]}}};
+}
+
+SIMD_INLINE VPairs v_add_byte_products(VPairs sum, VBytes bytes, VMatrix matrix)
+{
+    return (VPairs){(int16_t)v_add_products(sum.first, bytes, matrix.row[0]),
+                    (int16_t)v_add_products(sum.second, bytes, matrix.row[1])};
 }

@@ -111,11 +111,13 @@ SIMD_INLINE VFloat colour_brightness(VColour rgb)
     return v_max(v_fma(0.25f, c[CHANNEL_R] + c[CHANNEL_B], 0.5f * c[CHANNEL_G]), v_splat(0));
 }
 
+static const float BACKDROP_SHARE = 0.02f; // of the usual brightness
+
 // How the networks see a colour: never negative, and over a grey far darker than the picture, so
 // that a change of alpha shows even in black.
 SIMD_INLINE VColour colour_over_backdrop(VColour colour, float usual_brightness)
 {
-    const VFloat showing = 0.02f * usual_brightness * (1.0f - colour.channel[CHANNEL_A]);
+    const VFloat showing = BACKDROP_SHARE * usual_brightness * (1.0f - colour.channel[CHANNEL_A]);
     FOR_EACH_RGB (c)
         colour.channel[c] = v_max(colour.channel[c] + showing, v_splat(0));
     return colour;

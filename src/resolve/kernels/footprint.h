@@ -74,9 +74,19 @@ SIMD_INLINE Footprint nearest_footprint_at(int x, int y, VVec2 shift, int stride
     return footprint_at(x, y, (VVec2){shift.x + 0.5f, shift.y + 0.5f}, stride, inside);
 }
 
-SIMD_INLINE Footprint footprint_without(Footprint footprint, VMask lanes)
+// Each lane reads at its own offset from the origin. One whose offset is negative is not read.
+SIMD_INLINE Footprint footprint_of_offsets(VInt offsets)
 {
-    footprint.inside = mask_and_not(footprint.inside, lanes);
+    const VMask inside = v_less_int(v_splat_int(-1), offsets);
+    const VInt offset = offsets - v_to_int(v_lane_index());
+    return (Footprint){.offset = offset,
+                       .inside = inside,
+                       .first = first_group_of(offset, inside, mask_bits(inside))};
+}
+
+SIMD_INLINE Footprint footprint_within(Footprint footprint, VMask lanes)
+{
+    footprint.inside = mask_and(footprint.inside, lanes);
     footprint.first =
         first_group_of(footprint.offset, footprint.inside, mask_bits(footprint.inside));
     return footprint;

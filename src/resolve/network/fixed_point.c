@@ -4,11 +4,6 @@
 
 static const double ROOM_TO_ROUND = 1.01;
 
-static float weight_of(const DenseLayer *layer, int input, int output)
-{
-    return layer->weights[input * layer->output_count + output];
-}
-
 // The finest step that leaves each weight in 16 bits, the sum in 32, and a hidden unit in 16,
 // whatever the inputs are. Only the first layer's can be negative, and only the last's outputs.
 static double sum_step_for(const DenseLayer *layer, const double *input_steps, bool is_first,

@@ -24,9 +24,3 @@ typedef struct {
 
 // Inputs saturate at `input_limits`, which are powers of two; or at 1, if that is NULL.
 void network_to_fixed_point(const Network *network, const float *input_limits, FixedNetwork *fixed);
-
-// What 1 stands for in an output that is left in 16 bits (network_infer_pairs()).
-static inline float fixed_output_step(const FixedNetwork *network, int output)
-{
-    return network->layers[network->layer_count - 1].sum_steps[output] * (1 << FIXED_SHIFT);
-}

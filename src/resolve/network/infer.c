@@ -60,19 +60,6 @@ SIMD_INLINE void last_layer(const FixedLayer *layer, const Units *inputs, Activa
     }
 }
 
-SIMD_INLINE void paired_layer(const FixedLayer *layer, const Units *inputs, VPairs *const *outputs,
-                              int vector_count)
-{
-    for (int block = 0; block < layer->block_count; block++) {
-        const Sums sums = sum_block(layer, block, inputs);
-        UNROLLED_FOR (i, FIXED_BLOCK_OUTPUTS / 2 * BLOCK_VECTORS) {
-            const int output = i / BLOCK_VECTORS * 2, v = i % BLOCK_VECTORS;
-            if (v < vector_count)
-                outputs[v][(block * FIXED_BLOCK_OUTPUTS + output) / 2] = pair_of(&sums, output, v);
-        }
-    }
-}
-
 // Runs a block of vectors up to the last layer, and returns the inputs of that.
 static const Units *run_hidden_layers(const FixedNetwork *network, const Activations *values,
                                       int first, int vector_count, Units units[MAX_NETWORK_LAYERS])
@@ -100,14 +87,4 @@ void TIERED(network_infer)(const FixedNetwork *network, Activations *values, int
     for (int first = 0; first < vector_count; first += BLOCK_VECTORS)
         last_layer(&network->layers[network->layer_count - 1],
                    run_hidden_layers(network, values, first, vector_count, units), values, first);
-}
-
-void TIERED(network_infer_pairs)(const FixedNetwork *network, const Activations *inputs,
-                                 int vector_count, VPairs *const *outputs)
-{
-    Units units[MAX_NETWORK_LAYERS];
-    for (int first = 0; first < vector_count; first += BLOCK_VECTORS)
-        paired_layer(&network->layers[network->layer_count - 1],
-                     run_hidden_layers(network, inputs, first, vector_count, units),
-                     outputs + first, vector_count - first);
 }

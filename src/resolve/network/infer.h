@@ -16,9 +16,6 @@ typedef struct {
 
 // Takes the inputs of the first `vector_count` vectors, and leaves the outputs in their place.
 void TIERED(network_infer)(const FixedNetwork *network, Activations *values, int vector_count);
-// Leaves each vector's outputs in 16 bits, where `outputs` points for it. They are whole blocks.
-void TIERED(network_infer_pairs)(const FixedNetwork *network, const Activations *inputs,
-                                 int vector_count, VPairs *const *outputs);
 
 // From -1 to 1, and a half at `scale`. Every input that has no bounds goes through this.
 SIMD_INLINE VFloat squash(VFloat value, VFloat scale)

@@ -12,6 +12,11 @@ typedef struct {
     const float *biases;
 } DenseLayer;
 
+static inline float weight_of(const DenseLayer *layer, int input, int output)
+{
+    return layer->weights[input * layer->output_count + output];
+}
+
 // A ReLU follows each layer but the last.
 typedef struct {
     int layer_count;

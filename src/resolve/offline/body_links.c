@@ -24,8 +24,8 @@ static bool find_taps(const KeptFrame *frame, Vec2 place_px, Taps *taps)
         return false;
     taps->fraction = (Vec2){x - floorf(x), y - floorf(y)};
     for (int i = 0; i < 4; i++) {
-        taps->at[i] = (ptrdiff_t)((int)y + i / 2) * frame->log_depth.stride + (int)x + i % 2;
-        taps->inverse_depth[i] = 1 / kept_depth(frame, taps->at[i]);
+        taps->at[i] = (ptrdiff_t)((int)y + i / 2) * frame->depth_codes.stride + (int)x + i % 2;
+        taps->inverse_depth[i] = inverse_depth_of(*halves_at(&frame->depth_codes, taps->at[i]));
     }
     return true;
 }
@@ -157,15 +157,29 @@ void extend_body_paths(const BodyLink links[MAX_BODIES], const BodyPath *nearer,
 {
     for (int i = 0; i < MAX_BODIES; i++) {
         const BodyLink *link = &links[i];
-        if (link->body == NO_BODY || (nearer && nearer[link->body].step.body == NO_BODY))
-            paths[i].step.body = NO_BODY;
+        if (link->body == NO_BODY || (nearer && nearer[link->body].body == NO_BODY))
+            paths[i].body = NO_BODY;
         else if (!nearer)
-            paths[i] = (BodyPath){*link, link->motion, AT_REST, link->splits, false};
+            paths[i] = (BodyPath){link->body, link->motion, link->splits, false};
         else
-            paths[i] = (BodyPath){
-                *link, rigid_motion_then(&link->motion, &nearer[link->body].to_centre),
-                rigid_motion_then(&link->motion, &nearer[link->body].to_neighbour),
-                link->splits || nearer[link->body].splits,
-                nearer[link->body].is_in_doubt || (link->joins && nearer[link->body].splits)};
+            paths[i] = (BodyPath){nearer[link->body].body,
+                                  rigid_motion_then(&link->motion, &nearer[link->body].motion),
+                                  link->splits || nearer[link->body].splits,
+                                  nearer[link->body].is_in_doubt ||
+                                      (link->joins && nearer[link->body].splits)};
+    }
+}
+
+void lead_body_paths_on(const BodyPath *known, const BodyLink links[MAX_BODIES],
+                        BodyPath paths[MAX_BODIES])
+{
+    for (int i = 0; i < MAX_BODIES; i++) {
+        const BodyPath so_far = known ? known[i] : (BodyPath){.body = i, .motion = AT_REST};
+        if (so_far.body == NO_BODY || links[so_far.body].body == NO_BODY)
+            paths[i] = (BodyPath){.body = NO_BODY};
+        else
+            paths[i] =
+                (BodyPath){.body = links[so_far.body].body,
+                           .motion = rigid_motion_then(&so_far.motion, &links[so_far.body].motion)};
     }
 }

@@ -1,17 +1,6 @@
 #include "resolve/offline/kept_frame.h"
 
-#include <math.h>
 #include <stdlib.h>
-#include <string.h>
-
-float kept_depth(const KeptFrame *frame, ptrdiff_t at)
-{
-    const int steps = *halves_at(&frame->log_depth, at);
-    const float share = (float)(steps % LOG_DEPTH_STEPS) / LOG_DEPTH_STEPS;
-    const float root = sqrtf((1 + LOG_BULGE) * (1 + LOG_BULGE) - 4 * LOG_BULGE * share);
-    return ldexpf(1 + (1 + LOG_BULGE - root) / (2 * LOG_BULGE),
-                  steps / LOG_DEPTH_STEPS + MIN_LOG_DEPTH);
-}
 
 static bool resize_halves(CompactPlane *planes, int count, Window window, Error *error)
 {
@@ -25,6 +14,18 @@ static void free_planes(CompactPlane *planes, int count)
 {
     for (int i = 0; i < count; i++)
         compact_plane_free(&planes[i]);
+}
+
+static bool resize_steps(Steps *steps, Window window, Error *error)
+{
+    return resize_halves(steps->velocity_px, 2, window, error) &&
+           compact_plane_resize(&steps->links, window.width, window.height, 1, error);
+}
+
+static void free_steps(Steps *steps)
+{
+    free_planes(steps->velocity_px, 2);
+    compact_plane_free(&steps->links);
 }
 
 static void free_images(KeptFrame *kept)
@@ -55,10 +56,10 @@ bool kept_frame_resize(KeptFrame *kept, const Frame *frame, Error *error)
             return false;
         kept->image_count = 1 + frame->layers.count;
     }
-    return resize_halves(&kept->log_depth, 1, window, error) &&
+    return resize_halves(&kept->depth_codes, 1, window, error) &&
            compact_plane_resize(&kept->labels, window.width, window.height, 1, error) &&
-           resize_halves(kept->backward_px, 2, window, error) &&
-           resize_halves(kept->forward_px, 2, window, error) &&
+           resize_steps(&kept->backward, window, error) &&
+           resize_steps(&kept->forward, window, error) &&
            resize_halves(&kept->reactive, kept->extras & EXTRA_REACTIVE ? 1 : 0, window, error) &&
            resize_halves(kept->guide, has_guides(kept) ? GUIDE_COUNT : 0, window, error) &&
            (!(kept->extras & EXTRA_ID) ||
@@ -68,10 +69,10 @@ bool kept_frame_resize(KeptFrame *kept, const Frame *frame, Error *error)
 void kept_frame_free(KeptFrame *kept)
 {
     free_images(kept);
-    compact_plane_free(&kept->log_depth);
+    compact_plane_free(&kept->depth_codes);
     compact_plane_free(&kept->labels);
-    free_planes(kept->backward_px, 2);
-    free_planes(kept->forward_px, 2);
+    free_steps(&kept->backward);
+    free_steps(&kept->forward);
     compact_plane_free(&kept->reactive);
     plane_free(&kept->id);
     for (int i = 0; i < COUNT_OF(kept->motion_report); i++)

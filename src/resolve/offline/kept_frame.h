@@ -5,6 +5,8 @@
 #include "resolve/motion/light.h"
 #include "resolve/offline/bodies.h"
 
+#include <string.h>
+
 enum { NO_SAMPLE = -1 }; // an offset at which an image is black
 
 // Samples are fetched one by one, so the channels of each lie together.
@@ -21,26 +23,45 @@ static inline uint16_t *half_pixel_at(const HalfImage *image, ptrdiff_t at)
 
 enum { GUIDE_ALBEDO, GUIDE_NORMAL, GUIDE_COUNT };
 
-// Depth is kept as its logarithm to base 2, which a parabola through the float's fraction gives to
-// within 0.01. The steps are fine enough to move a sample by its parallax.
-enum { LOG_DEPTH_STEPS = 1024, MIN_LOG_DEPTH = -32 };
-static const float LOG_BULGE = 0.346f;
+// Depth is kept as a code: six bits of its inverse's exponent and ten of the fraction, which is
+// fine enough to move a sample by its parallax. A greater code is nearer, and none is 0.
+enum { DEPTH_DROPPED_BITS = 13, DEPTH_CODE_BIAS = (127 - 32) << 10 };
+
+static inline float inverse_depth_of(int code)
+{
+    const uint32_t bits = (uint32_t)(code + DEPTH_CODE_BIAS) << DEPTH_DROPPED_BITS;
+    float value;
+    memcpy(&value, &bits, sizeof value);
+    return value;
+}
 
 // A sample's label is its body by the renderer's vectors, and whether motion was estimated for its
 // step backward or forward, which then leads away from that body. It parts from its body if the
 // next frame's vectors take it elsewhere.
 enum { LABEL_BODY = 7, LABEL_FLOWS_BACKWARD = 8, LABEL_FLOWS_FORWARD = 16, LABEL_PARTS = 32 };
-_Static_assert((int)NO_BODY <= (int)LABEL_BODY, "a label holds every body");
+_Static_assert((int)NO_BODY == (int)LABEL_BODY, "a label holds every body");
 
-// Zeroed is empty and valid. Every margin is extended, but for those of the images.
+// A sample's link is what its step to a neighbouring frame found, which many pictures need: the
+// body that it takes the step with, and which of the 2x2 samples there are of its surface. The flag
+// says of a body's sample that the nearest of those is; and of any other, that it flows.
+enum { LINK_BODY = 7, LINK_FLAG = 8, LINK_FIRST_TAP = 16 };
+
+// Each sample's step to one of the neighbouring frames.
+typedef struct {
+    CompactPlane velocity_px[2]; // in the sense of time
+    CompactPlane links;
+} Steps;
+
+// Zeroed is empty and valid. Every margin is extended, but for those of the images and links.
 typedef struct {
     Window window;
     HalfImage *images; // the colour, and then each layer
     int image_count;
-    CompactPlane log_depth, labels;
+    CompactPlane depth_codes;
+    CompactPlane labels; // kept until the frame is linked to the next
     Bodies bodies;
-    CompactPlane backward_px[2]; // velocity since the frame before; kept until the frame is past
-    CompactPlane forward_px[2];  // and until the next frame; only a guess before that has come
+    Steps backward;  // kept until the frame is past
+    Steps forward;   // only a guess at the velocity, before the next frame has come
     unsigned extras; // which of the next three there are, and whether it had forward vectors
     CompactPlane reactive;
     Plane id;
@@ -61,7 +82,10 @@ static inline bool has_guides(const KeptFrame *frame)
     return frame->extras & (EXTRA_ALBEDO | EXTRA_NORMAL);
 }
 
-float kept_depth(const KeptFrame *frame, ptrdiff_t at);
+static inline const Steps *steps_of(const KeptFrame *frame, bool is_forward)
+{
+    return is_forward ? &frame->forward : &frame->backward;
+}
 
 // For the frame's window and layers, and the kept frame's extras.
 bool kept_frame_resize(KeptFrame *kept, const Frame *frame, Error *error);

@@ -20,19 +20,28 @@ typedef struct {
 } KeepPass;
 typedef void KeepKernel(const KeepPass *pass, int top, int bottom);
 
+typedef struct {
+    const ResolveParams *params;
+    const KeptFrame *from, *to; // neighbours, each with its velocity towards the other
+    bool is_forward;
+} LinkPass;
+typedef void LinkKernel(const LinkPass *pass, int top, int bottom);
+
 enum { SEGMENT_PX = 128, WHOLE_ROW = -1 };
 
-// Where each sample of one frame is when the centre is rendered, and what it is like then.
+// What happened to a sample on its way: the body that it is of at the end, if it moved with one;
+// whether its own step flows; in how many frames its surface was not found; and in the upper half,
+// the change of its depth code.
+enum { NOTE_BODY = 7, NOTE_FLOWS = 8, NOTE_LOSS = 16, NOTE_LOSSES = 0xfff0, NOTE_DEPTH_SHIFT = 16 };
+
+// Where each sample of one frame is when the centre is rendered.
 typedef struct {
     Plane shift_px[2];
-    CompactPlane log_depth, velocity_px[2];
-    // About the number of frames in which its surface was not found; -1 if it moved with a body.
-    CompactPlane path_error;
+    CompactPlane notes;
     Plane landing_y[2]; // the least and the greatest, for each segment of a row, and at WHOLE_ROW
 } Trajectories;
 
 typedef struct {
-    const ResolveParams *params;
     int age;                         // of the frame, in frames after the centre
     const KeptFrame *frame, *nearer; // the second is one step towards the centre
     const Trajectories *known;       // those of `nearer`, unless that is the centre
@@ -44,26 +53,33 @@ typedef void FollowKernel(const FollowPass *pass, int top, int bottom);
 
 // For each pixel of the output, the sample of one frame that lands in it, if any does.
 typedef struct {
-    CompactPlane source; // its offset in the frame's planes, or NO_SAMPLE
-    CompactPlane traits; // kernels/traits.h
+    CompactPlane source, traits; // kernels/traits.h; the source may be NO_SAMPLE
 } Splats;
 
+// These planes have the output's size.
 typedef struct {
     const ResolveParams *params;
-    const KeptFrame *frame, *centre;
-    const Trajectories *trajectories;
-    const CompactPlane *centre_velocity_px; // on the frame's side of it
-    const CompactPlane *depth_range;        // the centre's nearest and farthest in 3x3
+    const KeptFrame *frame;
+    const Trajectories *trajectories; // NULL for the centre
+    const CompactPlane *depth_range;  // the codes of the centre's nearest and farthest in 3x3
+    const CompactPlane *fronts;       // the key of the nearest sample so far (kernels/traits.h)
     Window output;
-    const CompactPlane *z_buffer; // of the output's size
     const Splats *splats;
 } ScatterPass;
-typedef void ScatterKernel(const ScatterPass *pass, int top, int bottom);
 
-// For the trainer: `values` has the sample network's inputs, and then the sample's R, G and B, its
-// guides, and its quadrant or -1, each for `count` pixels from (x, y). After the last age come the
-// pixels' summaries, the share of each embedding, the least weight of the centre's sample, and the
-// falloff.
+// The z-buffer is the thread's own, and has 64 bits for each pixel of a few rows.
+enum { Z_BUFFER_ROWS = 48 };
+static inline int z_buffer_width(int output_width)
+{
+    return 2 * divide_up(output_width, SEGMENT_PX) * SEGMENT_PX;
+}
+typedef void ScatterKernel(const ScatterPass *pass, const Plane *z_buffer, int top, int bottom);
+typedef void PlaceKernel(const ScatterPass *pass, int top, int bottom);
+
+// For the trainer: rows of `count` values, for the pixels from (x, y). For each age they are the
+// sample network's inputs, as integers; the sample's R, G and B; its guides; and 1 if it is there,
+// 0 if not, and a half for a stand-in. After the last age come the pixels' summaries, and the
+// share of each embedding.
 enum { OBSERVED_COUNT = SAMPLE_INPUT_COUNT + 3 + GUIDE_COUNT + 1 };
 typedef struct {
     void (*observe)(void *context, int age, int x, int y, int count, const float *values,
@@ -71,13 +87,20 @@ typedef struct {
     void *context;
 } SampleObserver;
 
+// How the centre is joined to another frame.
+typedef struct {
+    LightGain gain;                  // brings the frame's light to the centre's
+    BodyPath body_paths[MAX_BODIES]; // from the centre's bodies
+} Passage;
+
 typedef struct {
     const ResolveParams *params;
     const OfflineNetworks *networks;
     const KeptFrame *const *frames; // by age: [0] is the centre, [-1] the frame before
     const Splats *splats;           // likewise
-    const LightGain *gains;         // likewise: what brings a frame's light to the centre's
+    const Passage *passages;        // likewise
     int first, last;                // the ages that there are
+    const CompactPlane *fronts;
     FilterTaps filter;
     const Resolved *output;
     const Plane *fxaa_amount;
@@ -90,9 +113,9 @@ typedef void TileKernel(const TilePass *pass, const Plane *scratch, Window tile)
 
 DECLARE_TIERS(RangeKernel, image_range_rows);
 DECLARE_TIERS(KeepKernel, keep_rows);
-DECLARE_TIERS(KeepKernel, link_forward_rows); // rows of the frame before
+DECLARE_TIERS(KeepKernel, forward_velocity_rows); // rows of the frame before
+DECLARE_TIERS(LinkKernel, link_rows);
 DECLARE_TIERS(FollowKernel, follow_rows);
-DECLARE_TIERS(ScatterKernel, depth_range_rows);  // rows of the centre
-DECLARE_TIERS(ScatterKernel, place_centre_rows); // these two: rows of the output
+DECLARE_TIERS(PlaceKernel, place_centre_rows); // these two: rows of the output
 DECLARE_TIERS(ScatterKernel, scatter_rows);
 DECLARE_TIERS(TileKernel, resolve_tile);

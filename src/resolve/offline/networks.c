@@ -18,26 +18,26 @@ static void convert(const Network *network, float limit, int first_learned, int 
 }
 
 // The magnitudes of the weights add up to 15 bits, so that their sum cannot overflow.
-static void convert_weight_layer(const DenseLayer *layer, OfflineNetworks *networks)
+static void convert_verdict(const DenseLayer *layer, int verdict, OfflineNetworks *networks)
 {
+    const float *steps = networks->sample.output_steps;
     float total = 1e-9f;
     for (int i = 0; i < EMBEDDING_WIDTH; i++)
-        total += fabsf(layer->weights[i] * networks->embedding_steps[i]);
-    networks->weight_step = total / INT16_MAX;
-    networks->weight_bias = layer->biases[0];
+        total += fabsf(weight_of(layer, i, verdict) * steps[i]);
+    const float step = networks->verdict_steps[verdict] = total / INT16_MAX;
+    networks->verdict_biases[verdict] = layer->biases[verdict];
     for (int i = 0; i < EMBEDDING_WIDTH; i++)
-        networks->weights[i / 2][i % 2] = (int16_t)roundf(
-            layer->weights[i] * networks->embedding_steps[i] / networks->weight_step);
+        networks->verdict_weights[verdict][i / 2][i % 2] =
+            (int16_t)roundf(weight_of(layer, i, verdict) * steps[i] / step);
 }
 
 void offline_networks_prepare(OfflineNetworks *networks)
 {
     const int quadrant_inputs = offline_quadrant_network.layers[0].input_count;
-    convert(&offline_sample_network, 2, 0, 0, &networks->sample);
+    layer_to_bytes(offline_sample_network.layers, &networks->sample);
     convert(&offline_context_network, 4, 0, 2 * EMBEDDING_WIDTH, &networks->context);
     convert(&offline_quadrant_network, 1, quadrant_inputs - HINT_COUNT, quadrant_inputs,
             &networks->quadrant);
-    for (int i = 0; i < EMBEDDING_WIDTH; i++)
-        networks->embedding_steps[i] = fixed_output_step(&networks->sample, i);
-    convert_weight_layer(offline_weight_network.layers, networks);
+    for (int verdict = 0; verdict < VERDICT_COUNT; verdict++)
+        convert_verdict(offline_weight_network.layers, verdict, networks);
 }

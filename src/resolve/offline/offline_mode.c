@@ -55,15 +55,21 @@ static LightGain gain_then(LightGain gain, LightGain step, bool is_undone)
     return gain;
 }
 
-// `gains` is indexed by age.
-static void chain_gains(const FrameSpan *span, LightGain *gains)
+// `passages` is indexed by age.
+static void chain_passages(const FrameSpan *span, Passage *passages)
 {
     const KeptFrame *const *frames = frames_by_age(span);
-    gains[0] = STEADY_LIGHT;
-    for (int age = -1; age >= span->first; age--)
-        gains[age] = gain_then(gains[age + 1], frames[age + 1]->gain, false);
-    for (int age = 1; age <= span->last; age++)
-        gains[age] = gain_then(gains[age - 1], frames[age]->gain, true);
+    passages[0].gain = STEADY_LIGHT;
+    for (int age = -1; age >= span->first; age--) {
+        passages[age].gain = gain_then(passages[age + 1].gain, frames[age + 1]->gain, false);
+        lead_body_paths_on(age < -1 ? passages[age + 1].body_paths : NULL,
+                           frames[age + 1]->bodies.before, passages[age].body_paths);
+    }
+    for (int age = 1; age <= span->last; age++) {
+        passages[age].gain = gain_then(passages[age - 1].gain, frames[age]->gain, true);
+        lead_body_paths_on(age > 1 ? passages[age - 1].body_paths : NULL,
+                           frames[age - 1]->bodies.after, passages[age].body_paths);
+    }
 }
 
 bool offline_mode_resolve(ResolveContext *context, OfflineMode *mode, const FrameSpan *span,
@@ -72,8 +78,8 @@ bool offline_mode_resolve(ResolveContext *context, OfflineMode *mode, const Fram
     const ResolveParams *params = &context->params;
     const Window window = output->colour.window;
     const KeptFrame *const *frames = frames_by_age(span);
-    LightGain gains[2 * MAX_RADIUS + 1];
-    chain_gains(span, gains + MAX_RADIUS);
+    Passage passages[2 * MAX_RADIUS + 1];
+    chain_passages(span, passages + MAX_RADIUS);
     OfflineNetworks networks;
     offline_networks_prepare(&networks);
     const IdleMemory idle = {&output->colour, {&mode->count, &mode->spread}};
@@ -83,9 +89,10 @@ bool offline_mode_resolve(ResolveContext *context, OfflineMode *mode, const Fram
         .frames = frames,
         .splats =
             splat_frames(context, &mode->splatter, frames, span->first, span->last, idle, error),
-        .gains = gains + MAX_RADIUS,
+        .passages = passages + MAX_RADIUS,
         .first = span->first,
         .last = span->last,
+        .fronts = &mode->splatter.fronts,
         .filter = pixel_filter_taps(params),
         .output = output,
         .fxaa_amount = &mode->fxaa_amount,

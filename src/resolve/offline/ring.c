@@ -21,6 +21,11 @@ typedef struct {
     const KeepPass *pass;
 } KeepTask;
 
+typedef struct {
+    LinkKernel *kernel;
+    LinkPass pass;
+} LinkTask;
+
 static int ring_index(const ResolveParams *params, int64_t frame)
 {
     return (int)(frame % ring_size(params));
@@ -71,17 +76,36 @@ static bool prepare_image(const ResolveContext *context, HalfImage *halves, cons
     return half_image_resize(halves, image->window, error);
 }
 
-// No trajectory leads backward from a frame before the centre, so its planes can serve a new one.
-static void hand_on_backward_planes(FrameRing *ring, const ResolveParams *params, KeptFrame *newest)
+// What an older frame no longer needs serves the newest: its labels once it is linked both ways,
+// and its steps backward once it lies before the centre.
+static void hand_on_planes(FrameRing *ring, const ResolveParams *params, KeptFrame *newest)
 {
-    const int64_t past = centre_of(ring, params) - 1;
-    if (past < 0 || newest->backward_px[0].origin)
-        return;
-    KeptFrame *donor = &ring->frames[ring_index(params, past)];
-    for (int axis = 0; axis < 2; axis++) {
-        newest->backward_px[axis] = donor->backward_px[axis];
-        donor->backward_px[axis] = (CompactPlane){0};
+    const int64_t linked = ring->kept_count - 3, past = centre_of(ring, params) - 1;
+    if (linked >= 0 && !newest->labels.origin) {
+        KeptFrame *donor = &ring->frames[ring_index(params, linked)];
+        newest->labels = donor->labels;
+        donor->labels = (CompactPlane){0};
     }
+    if (past >= 0 && !newest->backward.links.origin) {
+        KeptFrame *donor = &ring->frames[ring_index(params, past)];
+        newest->backward = donor->backward;
+        donor->backward = (Steps){0};
+    }
+}
+
+static void link_band(void *context, int top, int bottom, int thread)
+{
+    (void)thread;
+    const LinkTask *task = context;
+    task->kernel(&task->pass, top, bottom);
+}
+
+static void link_samples(const ResolveContext *context, const KeptFrame *from, const KeptFrame *to,
+                         bool is_forward)
+{
+    pool_run_bands(context->pool, from->window.height, link_band,
+                   &(LinkTask){KERNEL_OF(LinkKernel, link_rows, context->tier),
+                               {&context->params, from, to, is_forward}});
 }
 
 static void keep_band(void *context, int top, int bottom, int thread)
@@ -110,7 +134,7 @@ KeptFrame *ring_keep(FrameRing *ring, const ResolveContext *context, const Frame
     kept->global_motion_delta_px = global_motion_delta(&motion, &ring->last_motion);
     ring->last_motion = motion;
 
-    hand_on_backward_planes(ring, params, kept);
+    hand_on_planes(ring, params, kept);
     if (!kept_frame_resize(kept, frame, error))
         return NULL;
     for (int i = 0; i < kept->image_count; i++)
@@ -126,7 +150,9 @@ KeptFrame *ring_keep(FrameRing *ring, const ResolveContext *context, const Frame
         return kept;
     link_bodies(before, kept, &ring->probes);
     pool_run_bands(context->pool, before->window.height, keep_band,
-                   &(KeepTask){KERNEL_OF(KeepKernel, link_forward_rows, context->tier), &pass});
+                   &(KeepTask){KERNEL_OF(KeepKernel, forward_velocity_rows, context->tier), &pass});
+    link_samples(context, before, kept, true);
+    link_samples(context, kept, before, false);
     return kept;
 }
 

@@ -10,13 +10,12 @@ typedef struct {
 } StepTask;
 
 typedef struct {
-    ScatterKernel *kernel;
+    PlaceKernel *kernel;
     const ScatterPass *pass;
-} ScatterTask;
+} PlaceTask;
 
 static void step_band(void *argument, int top, int bottom, int thread)
 {
-    (void)thread;
     const StepTask *task = argument;
     const ResolveContext *context = task->context;
     if (task->follow) {
@@ -27,7 +26,8 @@ static void step_band(void *argument, int top, int bottom, int thread)
     }
     if (task->scatter) {
         pool_enter_stage(context->pool, STAGE_SCATTER);
-        KERNEL_OF(ScatterKernel, scatter_rows, context->tier)(task->scatter, top, bottom);
+        KERNEL_OF(ScatterKernel, scatter_rows, context->tier)
+        (task->scatter, &context->scratch[thread], top, bottom);
     }
 }
 
@@ -36,10 +36,10 @@ static void run_step(StepTask task)
     pool_run_bands(task.context->pool, task.height, step_band, &task);
 }
 
-static void scatter_band(void *context, int top, int bottom, int thread)
+static void place_band(void *context, int top, int bottom, int thread)
 {
     (void)thread;
-    const ScatterTask *task = context;
+    const PlaceTask *task = context;
     task->kernel(task->pass, top, bottom);
 }
 
@@ -48,10 +48,14 @@ static bool resize_halves(CompactPlane *plane, Window window, Error *error)
     return compact_plane_resize(plane, window.width, window.height, HALF_BYTES, error);
 }
 
+static bool resize_integers(CompactPlane *plane, Window window, Error *error)
+{
+    return compact_plane_resize(plane, window.width, window.height, sizeof(int32_t), error);
+}
+
 static bool splats_resize(Splats *splats, Window window, Error *error)
 {
-    return compact_plane_resize(&splats->source, window.width, window.height, sizeof(int32_t),
-                                error) &&
+    return resize_integers(&splats->source, window, error) &&
            resize_halves(&splats->traits, window, error);
 }
 
@@ -63,12 +67,10 @@ static bool lay_out_trajectories(Trajectories *own, const Plane idle[2], Window 
     const bool borrows = idle->width == window.width && idle->height == window.height;
     for (int i = 0; i < 2; i++)
         if ((!borrows && !plane_resize(&own->shift_px[i], window.width, window.height, error)) ||
-            !resize_halves(&own->velocity_px[i], window, error) ||
             !plane_resize(&own->landing_y[i], divide_up(window.width, SEGMENT_PX), window.height,
                           error))
             return false;
-    if (!resize_halves(&own->log_depth, window, error) ||
-        !resize_halves(&own->path_error, window, error))
+    if (!resize_integers(&own->notes, window, error))
         return false;
     *trajectories = *own;
     for (int i = 0; i < 2 && borrows; i++)
@@ -90,7 +92,6 @@ static bool splat_side(const ResolveContext *context, Splatter *splatter, Splats
                        const Image *output, Error *error)
 {
     const int sense = farthest < 0 ? -1 : 1;
-    scatter.centre_velocity_px = sense < 0 ? frames[0]->backward_px : frames[0]->forward_px;
     BodyPath paths[2][MAX_BODIES];
     Trajectories trajectories[2];
     for (int step = 1; step <= sense * farthest; step++) {
@@ -104,8 +105,7 @@ static bool splat_side(const ResolveContext *context, Splatter *splatter, Splats
                                   error) ||
             !splats_resize(&splats[age], scatter.output, error))
             return false;
-        const FollowPass follow = {.params = &context->params,
-                                   .age = age,
+        const FollowPass follow = {.age = age,
                                    .frame = frames[age],
                                    .nearer = frames[age - sense],
                                    .known = step > 1 ? &trajectories[1 - step % 2] : NULL,
@@ -122,32 +122,29 @@ static bool splat_side(const ResolveContext *context, Splatter *splatter, Splats
     return true;
 }
 
-const Splats *splat_frames(const ResolveContext *context, Splatter *splatter,
+const Splats *splat_frames(ResolveContext *context, Splatter *splatter,
                            const KeptFrame *const *frames, int first, int last, IdleMemory idle,
                            Error *error)
 {
     Splats *splats = &splatter->splats[-first];
-    const Window window = frames[0]->window, output = idle.picture->window;
-    if (!splats_resize(splats, output, error) || !resize_halves(idle.halves[0], window, error) ||
-        !resize_halves(idle.halves[1], window, error))
+    const Window output = idle.picture->window;
+    if (!splats_resize(splats, output, error) || !resize_halves(idle.halves[0], output, error) ||
+        !resize_halves(idle.halves[1], output, error) ||
+        !resize_integers(&splatter->fronts, output, error) ||
+        !context_reserve_scratch(context, z_buffer_width(output.width), Z_BUFFER_ROWS, error))
         return NULL;
-    // The centre is placed last, so until then its traits can be the z-buffer.
     const ScatterPass pass = {.params = &context->params,
-                              .centre = frames[0],
+                              .frame = frames[0],
                               .depth_range = (CompactPlane[]){*idle.halves[0], *idle.halves[1]},
+                              .fronts = &splatter->fronts,
                               .output = output,
-                              .z_buffer = &splats->traits,
                               .splats = splats};
-    pool_run_bands(
-        context->pool, window.height, scatter_band,
-        &(ScatterTask){KERNEL_OF(ScatterKernel, depth_range_rows, context->tier), &pass});
-    if (!splat_side(context, splatter, splats, pass, frames, first, idle.picture, error) ||
-        !splat_side(context, splatter, splats, pass, frames, last, idle.picture, error))
-        return NULL;
-    pool_run_bands(
-        context->pool, output.height, scatter_band,
-        &(ScatterTask){KERNEL_OF(ScatterKernel, place_centre_rows, context->tier), &pass});
-    return splats;
+    pool_run_bands(context->pool, output.height, place_band,
+                   &(PlaceTask){KERNEL_OF(PlaceKernel, place_centre_rows, context->tier), &pass});
+    const bool ok =
+        splat_side(context, splatter, splats, pass, frames, first, idle.picture, error) &&
+        splat_side(context, splatter, splats, pass, frames, last, idle.picture, error);
+    return ok ? splats : NULL;
 }
 
 void splatter_free(Splatter *splatter)
@@ -160,10 +157,9 @@ void splatter_free(Splatter *splatter)
         Trajectories *trajectories = &splatter->trajectories[i];
         for (int axis = 0; axis < 2; axis++) {
             plane_free(&trajectories->shift_px[axis]);
-            compact_plane_free(&trajectories->velocity_px[axis]);
             plane_free(&trajectories->landing_y[axis]);
         }
-        compact_plane_free(&trajectories->log_depth);
-        compact_plane_free(&trajectories->path_error);
+        compact_plane_free(&trajectories->notes);
     }
+    compact_plane_free(&splatter->fronts);
 }

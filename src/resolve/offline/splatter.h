@@ -8,6 +8,7 @@
 typedef struct {
     Splats splats[2 * MAX_RADIUS + 1];
     Trajectories trajectories[2]; // of one frame and of the next, by turns
+    CompactPlane fronts;
 } Splatter;
 
 // What is not in use until the splats are made, and so serves as scratch.
@@ -17,7 +18,7 @@ typedef struct {
 } IdleMemory;
 
 // `frames` is indexed by age, from `first` to `last`, and so is the result; NULL on failure.
-const Splats *splat_frames(const ResolveContext *context, Splatter *splatter,
+const Splats *splat_frames(ResolveContext *context, Splatter *splatter,
                            const KeptFrame *const *frames, int first, int last, IdleMemory idle,
                            Error *error);
 

@@ -11,64 +11,74 @@ enum { QUADRANTS = 4 }; // of a pixel, counted along their rows
 enum { BLUR_RADIUS = 2 };
 
 // By how many rows each stage follows the first. As many columns at each side are lost to it.
-enum { EMBED_LAG = BLUR_RADIUS, WEIGH_LAG, RECONSTRUCT_LAG };
+enum { RESIDUAL_LAG = 1, EMBED_LAG = RESIDUAL_LAG + BLUR_RADIUS, WEIGH_LAG, RECONSTRUCT_LAG };
 
 static inline int tile_border(const FilterTaps *filter)
 {
     return RECONSTRUCT_LAG + filter->radius;
 }
 
-// With zeros on either side.
+// With zeros on either side. Some hold integers, or pairs of them.
 typedef float Row[PLANE_ALIGNMENT + TILE_WIDTH + PLANE_ALIGNMENT];
-typedef uint16_t HalfColourRow[CHANNEL_COUNT][TILE_WIDTH];
+typedef uint16_t HalfColourRow[TILE_WIDTH * CHANNEL_COUNT]; // vector by vector, then by channel
 
 // The samples of one frame that landed in a row.
 typedef struct {
     HalfColourRow colour; // as it is kept
-    uint16_t traits[TILE_WIDTH];
-    uint16_t weight[TILE_WIDTH]; // from geometry alone; negative where there is no sample
+    int32_t traits[TILE_WIDTH];
+    int32_t offsets[TILE_WIDTH]; // in the frame's planes, or NO_SAMPLE
 } LandedRow;
 
-// Their tones less the estimate's; 0 where there is none. A tone is a square root.
-typedef struct {
-    Row tone[3], presence;
-} ResidualRow;
+// How a sample differs from the estimate, as pairs of 16-bit integers; 0 where there is none.
+enum {
+    RESIDUAL_BRIGHTNESS, // as a share of the pixel's level, and of its spread
+    RESIDUAL_HUE,        // towards orange, and towards green
+    RESIDUAL_MISS,       // the magnitude of brightness and hue; a constant, which counts samples
+    RESIDUAL_COUNT,
+};
 
 typedef struct {
     LandedRow samples[WEIGH_LAG + 1];
-    ResidualRow residuals[2 * BLUR_RADIUS + 1];
+    float geometric_weights[RESIDUAL_LAG + 1][TILE_WIDTH];
+    Row residuals[2 * BLUR_RADIUS + 1][RESIDUAL_COUNT];
     int32_t embeddings[2][TILE_WIDTH * EMBEDDING_PAIRS]; // vector by vector, then pair by pair
-    Row weights;                                         // of the row that was weighed last
-    HalfColourRow layer;                                 // the one in hand, likewise
 } FrameRows;
+
+// The nearest surface in each pixel of the newest row.
+typedef struct {
+    Row inverse_depth;
+    Row has_edge;          // 1 if something farther shows in the centre there, or beside it
+    Row body;              // or NO_BODY, and then it keeps these velocities:
+    Row velocity_px[2][2]; // backward and forward
+    Row ids[9];            // of the centre's 3x3
+} FrontRow;
 
 // The first estimate, from geometry alone.
 typedef struct {
-    Row mean_tone;
-    Row variance, spread; // of the samples' tones
-    Row roughness;        // half the mean square of their steps from frame to frame
-    Row mass, filled;     // the sum of their weights, and their number
-    Row unrest;           // positive unless all samples are alike
+    Row colour[3], brightness;
+    Row mass, filled; // the sum of the samples' weights, and their number
+    Row unrest;       // positive unless all samples are alike
+    Row has_rigid_front, speed_px;
+    // These are known RESIDUAL_LAG rows later, as shares of the pixel's level.
+    Row slope;
+    Row spread;    // the samples' mean distance from the estimate
+    Row roughness; // their mean step from frame to frame
 } EstimateRow;
 
-// A frame's residuals, summed down the columns: over three rows that are adjacent, or for the wide
-// sums BLUR_RADIUS apart. And those of the middle row.
+// A frame's residuals, summed down the columns over three rows or over all.
 typedef struct {
-    Row tone[3], miss, presence, wide, wide_presence;
-    Row own, own_miss;
+    Row near_brightness, near_hue, near_miss;
+    Row wide_brightness;
 } ColumnSums;
 
 // The centre's residuals, which the other frames' are held against.
 typedef struct {
-    Row near[3], wide, own;
-    Row slope[2]; // of the estimate
+    Row own, near, wide, hue;
 } CentreRow;
 
 // What is known of a pixel before its samples are weighted.
 typedef struct {
-    Row level; // the tone around it
     Row summary[SUMMARY_COUNT];
-    Row falloff; // of the weights with age
     Row passing; // the share that the reactive mask lets by
 } SummaryRow;
 
@@ -80,13 +90,14 @@ typedef struct {
 } WeighedRow;
 
 typedef struct {
-    Row tone[3]; // the estimate's, for the newest row
-    EstimateRow estimates[2 * BLUR_RADIUS + 1];
+    FrontRow fronts;
+    EstimateRow estimates[RECONSTRUCT_LAG + 1];
     ColumnSums columns;
     CentreRow centre;
     SummaryRow summaries[2];
-    Row mean_embeddings[3][EMBEDDING_WIDTH]; // past a ReLU
-    Row hints[2][HINT_COUNT];                // from the context, for the quadrants
+    int32_t embedding_sums[TILE_WIDTH * EMBEDDING_PAIRS]; // laid out as each frame's are
+    Row mean_embeddings[3][EMBEDDING_WIDTH];              // past a ReLU
+    Row hints[2][HINT_COUNT];                             // from the context, for the quadrants
     WeighedRow weighed[3];
     Row own_share;    // the centre's, in the newest row of those
     Row sample_count; // as many of equal weight would leave as much noise

@@ -25,16 +25,22 @@ bool estimate_shot_motion(int frame_count, int height, int width, const float *f
                           float *gains);
 
 typedef struct {
-    int frame_count, centre, height, width, output_height, output_width;
-    int is_jitter_known, has_guides;
-} SpanShape;
+    int frame_count, height, width, output_height, output_width;
+    int is_jitter_known, has_guides, span_count;
+} ClipShape;
 
-// Runs the offline resolve on the centre of some frames, and tells what its network is shown.
-// `frames` is as above, and goes on with the estimated velocity, the albedo and the normal.
-// `samples` gets [frame + 1][OBSERVED_COUNT][output height][output width]
-// (resolve/offline/kernels.h).
-bool observe_offline_samples(const SpanShape *shape, const float *frames, const float *jitter_px,
-                             const float *gains, float *samples);
+// The frames that one picture is made from.
+typedef struct {
+    int first, centre, last;
+} ObservedSpan;
+
+// Runs the offline resolve on each span, and tells what its networks are shown (SampleObserver in
+// resolve/offline/kernels.h). `frames` is as above, and goes on with the estimated velocity, the
+// albedo and the normal. For each span in turn, `inputs` and `values` get
+// [frame][kind][output height][output width], and `pixels` the same without the frame.
+bool observe_offline_samples(const ClipShape *shape, const ObservedSpan *spans, const float *frames,
+                             const float *jitter_px, const float *gains, uint8_t *inputs,
+                             float *values, float *pixels);
 
 typedef struct {
     int frame_count, height, width, output_height, output_width;

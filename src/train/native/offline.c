@@ -5,26 +5,47 @@
 
 #include <stdlib.h>
 
+enum { VALUE_COUNT = OBSERVED_COUNT - SAMPLE_INPUT_COUNT, PIXEL_VALUE_COUNT = SUMMARY_COUNT + 1 };
+
+// Of one span.
 typedef struct {
-    const SpanShape *shape;
-    float *samples;
+    const ClipShape *shape;
+    int first, last; // ages
+    uint8_t *inputs;
+    float *values, *pixels;
 } Recording;
+
+static ptrdiff_t plane_size(const ClipShape *shape)
+{
+    return (ptrdiff_t)shape->output_height * shape->output_width;
+}
 
 static void record(void *context, int age, int x, int y, int count, const float *values,
                    int values_stride)
 {
-    const Recording *recording = context;
-    const SpanShape shape = *recording->shape;
-    const int first = max_int(-x, 0), end = min_int(count, shape.output_width - x);
-    for (int i = 0; i < OBSERVED_COUNT && y >= 0 && y < shape.output_height && first < end; i++) {
-        const ptrdiff_t plane = (shape.centre + age) * OBSERVED_COUNT + i;
-        memcpy(recording->samples + (plane * shape.output_height + y) * shape.output_width + x +
-                   first,
-               values + i * values_stride + first, sizeof(float) * (end - first));
+    const Recording *to = context;
+    const ptrdiff_t size = plane_size(to->shape), frame = age - to->first;
+    const ptrdiff_t at = (ptrdiff_t)y * to->shape->output_width + x;
+    const int first = max_int(-x, 0), end = min_int(count, to->shape->output_width - x);
+    if (y < 0 || y >= to->shape->output_height)
+        return;
+    for (int kind = 0; kind < OBSERVED_COUNT; kind++, values += values_stride) {
+        if (age <= to->last && kind < SAMPLE_INPUT_COUNT) {
+            uint8_t *bytes = to->inputs + (frame * SAMPLE_INPUT_COUNT + kind) * size;
+            for (int i = first; i < end; i++)
+                bytes[at + i] = (uint8_t)values[i];
+        } else if (age <= to->last || kind < PIXEL_VALUE_COUNT) {
+            float *floats =
+                age > to->last
+                    ? to->pixels + kind * size
+                    : to->values + (frame * VALUE_COUNT + kind - SAMPLE_INPUT_COUNT) * size;
+            for (int i = first; i < end; i++)
+                floats[at + i] = values[i];
+        }
     }
 }
 
-static bool keep_frames(const ResolveContext *context, FrameRing *ring, const SpanShape *shape,
+static bool keep_frames(const ResolveContext *context, FrameRing *ring, const ClipShape *shape,
                         const float *frames, const float *jitter_px, const float *gains,
                         Error *error)
 {
@@ -47,8 +68,27 @@ static bool keep_frames(const ResolveContext *context, FrameRing *ring, const Sp
     return ok;
 }
 
-bool observe_offline_samples(const SpanShape *shape, const float *frames, const float *jitter_px,
-                             const float *gains, float *samples)
+// The ring is large enough to hold the whole clip.
+static bool observe_span(ResolveContext *context, OfflineMode *mode, ObservedSpan wanted,
+                         Recording *recording, const Resolved *output, Error *error)
+{
+    FrameSpan span = {.first = wanted.first - wanted.centre, .last = wanted.last - wanted.centre};
+    for (int frame = wanted.first; frame <= wanted.last; frame++)
+        span.storage[MAX_RADIUS + frame - wanted.centre] = &mode->ring.frames[frame];
+    recording->first = span.first;
+    recording->last = span.last;
+    mode->observer = (SampleObserver){record, recording};
+    const bool ok = offline_mode_resolve(context, mode, &span, output, error);
+    const ptrdiff_t size = plane_size(recording->shape), count = span.last - span.first + 1;
+    recording->inputs += count * SAMPLE_INPUT_COUNT * size;
+    recording->values += count * VALUE_COUNT * size;
+    recording->pixels += PIXEL_VALUE_COUNT * size;
+    return ok;
+}
+
+bool observe_offline_samples(const ClipShape *shape, const ObservedSpan *spans, const float *frames,
+                             const float *jitter_px, const float *gains, uint8_t *inputs,
+                             float *values, float *pixels)
 {
     Error error;
     ResolveContext context = {
@@ -64,16 +104,12 @@ bool observe_offline_samples(const SpanShape *shape, const float *frames, const 
               keep_frames(&context, &mode->ring, shape, frames, jitter_px, gains, &error) &&
               image_resize(&output.colour,
                            (Window){0, 0, shape->output_width, shape->output_height}, &error);
-    if (ok) {
-        FrameSpan span;
-        while (mode->ring.step_count <= shape->centre + MAX_RADIUS)
-            ring_skip(&mode->ring, &context.params, false);
-        Recording recording = {shape, NULL};
-        recording.samples = samples;
-        mode->observer = (SampleObserver){record, &recording};
-        ok = ring_span(&mode->ring, &context.params, &span) &&
-             offline_mode_resolve(&context, mode, &span, &output, &error);
-    }
+    Recording recording = {.shape = shape};
+    recording.inputs = inputs;
+    recording.values = values;
+    recording.pixels = pixels;
+    for (int i = 0; ok && i < shape->span_count; i++)
+        ok = observe_span(&context, mode, spans[i], &recording, &output, &error);
     if (mode)
         offline_mode_free(mode);
     free(mode);

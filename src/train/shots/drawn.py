@@ -11,6 +11,8 @@ from shots.jitter import random_jitter
 
 WIDTH, HEIGHT, FRAMES, FAR = 128, 96, 20, 1e10
 SHOWER_SEEDS = range(80, 110)  # sparks alone, so that their light counts
+WIRE_SEEDS = range(110, 140)  # likewise for wires
+SHADOW_SEEDS = range(140, 160)  # and for what changes the light on a textured ground
 # A rank-1 lattice over the pixel.
 REFERENCE_OFFSETS = [((i + 0.5) / 21 - 0.5, (i * 13 % 21 + 0.5) / 21 - 0.5) for i in range(21)]
 Field = Callable[[Array, Array], Array]
@@ -74,6 +76,13 @@ def outline(rng: random.Random, size_px: float, is_thin: bool) -> Field:
         lambda x, y: size_px - np.maximum(abs(x - left + slant * y), squeeze * abs(y - top)),
         lambda x, y: np.minimum(bars(x, y) - thinness, 3 * size_px - abs(y - top))]
     return outlines[-1] if is_thin else rng.choice(outlines)
+
+
+def wire_outline(rng: random.Random) -> Field:
+    """Straight wires from a seventh of a pixel to one and a half wide."""
+    angle, spacing_px, width_px = rng.uniform(0, 6.3), rng.uniform(5, 20), 2 ** rng.uniform(-2.8, 0.6)
+    across, down = float(np.cos(angle)), float(np.sin(angle))
+    return lambda x, y: width_px - (across * x + down * y) % spacing_px
 
 
 class Path2D:
@@ -158,6 +167,16 @@ def make_shot(folder: Path, seed: int, is_validation: bool) -> None:
         if seed % 2:
             dark = paint(rng)
             layers[0].texture = lambda x, y: dark * (1 + x / WIDTH)
+    if seed in WIRE_SEEDS:
+        kinds = [rng.choice(["ground", "void"]), "wires"]
+        layers = [Layer(rng, kind, 20 / (1 + 3 * i), ground) for i, kind in enumerate(kinds)]
+        dim, spark_count = paint(rng) * rng.choice([0, 0.1, 1]), 0
+        layers[0].texture = lambda x, y: dim * (1 + x / WIDTH)
+        layers[1].outline = wire_outline(rng)
+    if seed in SHADOW_SEEDS:
+        kinds = ["ground", *rng.choices(["shadow", "shadow", "solid", "reflection"], k=3)]
+        layers = [Layer(rng, kind, 20 / (1 + i), ground) for i, kind in enumerate(kinds)]
+        spark_count = 0
     sparks = [Spark(rng, radius_px, glow) for _ in range(spark_count)]
     jitter_px = random_jitter(rng, FRAMES) if seed % 8 != 7 else [(0.0, 0.0)] * FRAMES
     y, x = (np.mgrid[:HEIGHT, :WIDTH] + 0.5).astype(np.float32)

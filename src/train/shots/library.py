@@ -11,7 +11,7 @@ MAKERS = {"cycles": cycles.make_shot, "drawn": drawn.make_shot, "capture": captu
           "waves": waves.make_shot}
 # Every tenth seed of Cycles is a still, which is quick to render and teaches patience.
 SEEDS: dict[str, dict[str, Sequence[int]]] = {
-    "training": {"cycles": [*range(88), *range(89, 130, 10)], "drawn": range(110),
+    "training": {"cycles": [*range(88), *range(89, 130, 10)], "drawn": range(160),
                  "capture": range(18), "waves": range(40)},
     "validation": {"cycles": [1000, 1001, 1004, 1005, 1006, 1008, 1009], "drawn": range(1000, 1003),
                    "capture": [],  # another seed changes too little of a built-in scene

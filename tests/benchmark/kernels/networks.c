@@ -1,6 +1,7 @@
 #include "benchmark/networks.h"
 
 #include "resolve/network/infer.h"
+#include "resolve/offline/kernels/sample_layer.h"
 
 // The networks' own operation, in as many independent sums as fit in sixteen registers.
 static double multiply_and_add(int rounds)
@@ -21,6 +22,43 @@ static double multiply_and_add(int rounds)
     return 2.0 * LANES * ROWS * COLUMNS * rounds;
 }
 
+static double multiply_and_add_bytes(int rounds)
+{
+    enum { ROWS = 2, COLUMNS = 5 };
+    VBytes bytes[ROWS];
+    VMatrix matrices[COLUMNS];
+    VPairs sums[ROWS * COLUMNS];
+    memset(bytes, 0, sizeof bytes);
+    memset(matrices, 0, sizeof matrices);
+    UNROLLED_FOR (i, ROWS * COLUMNS)
+        sums[i] = v_splat_both(0);
+    for (int round = 0; round < rounds; round++) {
+        __asm__ volatile("" : "+m"(bytes), "+m"(matrices));
+        UNROLLED_FOR (i, ROWS * COLUMNS)
+            sums[i] = v_add_byte_products(sums[i], bytes[i % ROWS], matrices[i / ROWS]);
+    }
+    VInt total = v_splat_int(0);
+    UNROLLED_FOR (i, ROWS * COLUMNS)
+        total |= v_bits_of_pairs(sums[i]);
+    __asm__ volatile("" : : "m"(total));
+    return 4.0 * LANES * ROWS * COLUMNS * rounds;
+}
+
+static double run_sample_network(const ByteLayer *bytes, int rounds)
+{
+    enum { VECTORS_A_ROUND = 64 };
+    SampleLayer layer;
+    spread_over_lanes(bytes, &layer);
+    VBytes inputs[SAMPLE_INPUT_COUNT / 2];
+    memset(inputs, 0, sizeof inputs);
+    for (int i = 0; i < rounds * VECTORS_A_ROUND; i++) {
+        __asm__ volatile("" : "+m"(inputs), "+m"(layer));
+        const Embedding embedding = embedding_of(&layer, inputs);
+        __asm__ volatile("" : : "m"(embedding));
+    }
+    return (double)LANES * VECTORS_A_ROUND * rounds;
+}
+
 // With the conversion of its inputs and outputs.
 static double run_network(const FixedNetwork *network, int rounds)
 {
@@ -30,4 +68,5 @@ static double run_network(const FixedNetwork *network, int rounds)
     return (double)STRETCH_PX * rounds;
 }
 
-const TimedLoops TIERED(timed_loops) = {multiply_and_add, run_network};
+const TimedLoops TIERED(timed_loops) = {multiply_and_add, multiply_and_add_bytes, run_network,
+                                        run_sample_network};

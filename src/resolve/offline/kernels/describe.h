@@ -1,80 +1,97 @@
-// The inputs of the network that embeds each sample.
+// The inputs of the network that embeds each sample. They are pairs of 16-bit integers that are not
+// negative, and the network reads their high bytes.
 #pragma once
 
 #include "resolve/offline/kernels/tile.h"
 
-// A pixel's residuals, and those around it as means over the samples that are there.
+// A frame's residuals at a pixel, and their sums over 3x3 and 5x5.
 typedef struct {
-    VFloat own, own_miss;
-    VFloat near[3], near_miss, near_presence; // over 3x3
-    VFloat wide;                              // over those, and eight more on the rim of the 5x5
+    VPairs own, own_hue;
+    VPairs near, hue, miss;
+    VPairs wide;
 } Surroundings;
 
-SIMD_INLINE VFloat mean_magnitude(VFloat red, VFloat green, VFloat blue)
+SIMD_INLINE VPairs sum_of_columns(const float *sums, int x, int radius)
 {
-    return (v_abs(red) + v_abs(green) + v_abs(blue)) * (1.0f / 3);
+    VPairs sum = row_load_pairs(sums, x - radius);
+    UNROLLED_FOR (i, 2 * radius)
+        sum = v_add_pairs(sum, row_load_pairs(sums, x - radius + 1 + i));
+    return sum;
 }
 
-SIMD_INLINE Surroundings surroundings_at(const ColumnSums *columns, int x)
+SIMD_INLINE Surroundings surroundings_at(const ColumnSums *columns, Row *residuals, int x)
 {
-    const VFloat count = sum_along_row(columns->presence, x, 1);
-    const VFloat share = 1.0f / v_max(count, v_splat(1));
-    Surroundings around = {.own = row_load(columns->own, x),
-                           .own_miss = row_load(columns->own_miss, x),
-                           .near_miss = share * sum_along_row(columns->miss, x, 1),
-                           .near_presence = count * (1.0f / 9)};
-    VFloat total = sum_along_row(columns->wide, x, BLUR_RADIUS);
-    FOR_EACH_RGB (c) {
-        const VFloat sum = sum_along_row(columns->tone[c], x, 1);
-        around.near[c] = share * sum;
-        total += sum;
-    }
-    around.wide = total * (1.0f / 3) /
-                  v_max(count + sum_along_row(columns->wide_presence, x, BLUR_RADIUS), v_splat(1));
-    return around;
+    return (Surroundings){.own = row_load_pairs(residuals[RESIDUAL_BRIGHTNESS], x),
+                          .own_hue = row_load_pairs(residuals[RESIDUAL_HUE], x),
+                          .near = sum_of_columns(columns->near_brightness, x, 1),
+                          .hue = sum_of_columns(columns->near_hue, x, 1),
+                          .miss = sum_of_columns(columns->near_miss, x, 1),
+                          .wide = sum_of_columns(columns->wide_brightness, x, BLUR_RADIUS)};
 }
 
-// Against the estimate at the sample's own place in the pixel.
-SIMD_INLINE VFloat own_residual(const CentreRow *centre, int x, const Surroundings *around,
-                                VVec2 place)
+// `which` is 0 or 1.
+SIMD_INLINE VFloat one_of(VPairs pairs, int which)
 {
-    return around->own -
-           v_fma(place.x, row_load(centre->slope[0], x), place.y * row_load(centre->slope[1], x));
+    return v_to_float(v_add_products(v_splat_int(0), pairs,
+                                     v_splat_pair((int16_t[]){(int16_t)!which, (int16_t)which})));
 }
 
-SIMD_INLINE void describe_samples(const Tile *tile, const ColumnSums *columns, int age, int x,
-                                  int y, VInt traits, Activations *values, int vector)
+// Falls from 1 much as an exponential does, twice as fast for each squaring.
+SIMD_INLINE VPairs decay(VPairs not_negative, int squarings)
 {
-    const CentreRow *centre = &tile->pixels->centre;
-    const Surroundings around = surroundings_at(columns, x);
-    const VVec2 place = place_of(traits);
-    const SummaryRow *summary = RING_AT(tile->pixels->summaries, y);
-    const VFloat level = row_load(summary->level, x);
-    const VFloat own = own_residual(centre, x, &around, place);
-    const VFloat spread = row_load(estimates_at(tile, y)->spread, x);
-    const VFloat change = mean_magnitude(around.near[0] - row_load(centre->near[0], x),
-                                         around.near[1] - row_load(centre->near[1], x),
-                                         around.near[2] - row_load(centre->near[2], x));
-    const VFloat inputs[SAMPLE_INPUT_COUNT] = {
-        2.0f * place.x,
-        2.0f * place.y,
-        4.0f * length_squared(place),
-        squash(v_splat((float)(age < 0 ? -age : age)), v_splat(3)),
-        unpack_trait(traits, TRAIT_PATH_ERROR),
-        unpack_trait(traits, TRAIT_VELOCITY_DELTA),
-        2.0f * unpack_trait(traits, TRAIT_DEPTH_ORDER) - 0.5f,
-        2.0f * unpack_trait(traits, TRAIT_DEPTH_STEP) - 1.0f,
-        squash(own, 1.5f * spread + 0.01f * level),
-        squash(around.own_miss, 0.1f * level),
-        squash(change, 0.03f * level),
-        squash(change, 0.5f * spread + 0.003f * level),
-        squash(mean_magnitude(around.near[0], around.near[1], around.near[2]), 0.03f * level),
-        squash(around.wide - row_load(centre->wide, x), 0.02f * level),
-        squash(v_abs(around.wide), 0.015f * level),
-        squash(around.near_miss, 0.06f * level),
-        around.near_presence,
-        squash(own - row_load(centre->own, x), 0.1f * level),
-    };
-    UNROLLED_FOR (i, SAMPLE_INPUT_COUNT)
-        values->unit[i][vector] = inputs[i];
+    VPairs value = v_subtract_pairs(v_splat_both(INT16_MAX), not_negative);
+    UNROLLED_FOR (i, squarings)
+        value = v_multiply_pairs(value, value);
+    return value;
+}
+
+SIMD_INLINE VPairs excess(VPairs a, VPairs b)
+{
+    return v_pairs_not_negative(v_subtract_pairs(a, b));
+}
+
+SIMD_INLINE VPairs distance(VPairs a, VPairs b)
+{
+    return v_max_pairs(v_subtract_pairs(a, b), v_subtract_pairs(b, a));
+}
+
+// The square of the place's distance from the middle, along each axis.
+SIMD_INLINE VPairs eccentricity(VPairs place)
+{
+    const VPairs half = v_subtract_pairs(place, v_splat_both(INT16_MAX / 2 - INT16_MAX / 16));
+    const VPairs whole = v_add_pairs(half, half);
+    return v_multiply_pairs(whole, whole);
+}
+
+// As the second of a pair of traits.
+static inline int age_trait(int age)
+{
+    const int frames = age < 0 ? -age : age;
+    return INT16_MAX * frames / (frames + 3) << SECOND_TRAIT;
+}
+
+SIMD_INLINE void describe_samples(const CentreRow *centre, const Surroundings *around, int x,
+                                  VInt traits, VInt age, VBytes inputs[SAMPLE_INPUT_COUNT / 2])
+{
+    const VPairs zero = v_splat_both(0), place = traits_as_pair(traits, TRAITS_PLACE);
+    const VPairs wide = row_load_pairs(centre->wide, x);
+    int input = 0;
+#define GIVE(pairs) inputs[input++] = v_high_bytes(pairs)
+    GIVE(place);
+    GIVE(eccentricity(place));
+    GIVE(traits_as_pair(traits, TRAITS_OWN_PLACE));
+    GIVE(traits_as_pair(traits, TRAITS_DEPTH));
+    GIVE(traits_as_pair(traits, TRAITS_PATH));
+    GIVE(traits_as_pair(traits, TRAITS_SIGHT));
+    GIVE(v_pairs_from_bits(v_bits_of_pairs(traits_as_pair(traits, TRAITS_BORROWED)) | age));
+    GIVE(decay(excess(around->own, zero), 4));
+    GIVE(decay(distance(around->own, row_load_pairs(centre->own, x)), 4));
+    GIVE(decay(distance(around->near, row_load_pairs(centre->near, x)), 3));
+    GIVE(decay(distance(around->wide, zero), 2));
+    GIVE(decay(distance(around->wide, wide), 2));
+    GIVE(decay(excess(around->wide, wide), 2));
+    GIVE(decay(distance(around->hue, row_load_pairs(centre->hue, x)), 3));
+    GIVE(decay(around->miss, 2));
+    GIVE(decay(distance(around->own_hue, zero), 4));
+#undef GIVE
 }

@@ -3,197 +3,171 @@
 // samples of its surface. Where it finds none, as a thin or hidden thing often does, it coasts.
 #include "resolve/offline/kernels/rigid.h"
 
-// Within this step of log depth, a sample that a body's sample comes to is of the same surface.
-static const float SAME_LOG_DEPTH = 0.02f;
+// What is the same for all samples. It is copied, so that no store can seem to change it.
+typedef struct {
+    KeptFrame frame, nearer;
+    Trajectories known, result; // the first is not read on the last step
+    Steps steps, next_steps;    // towards the centre: the frame's, and the nearer frame's
+    const BodyPath *body_paths;
+    Vec2 step_change_px;
+    float sense; // of time, towards the centre
+    int steps_left;
+} Walk;
 
 typedef struct {
-    VVec2 shift_px, velocity_px;
-    VFloat log_depth, path_error;
+    VVec2 shift_px;
+    VInt notes;
 } Trajectory;
 
-// Of the step that leads towards the centre, in the sense of time.
-static const CompactPlane *step_velocity_px(const KeptFrame *frame, int age)
-{
-    return age > 0 ? frame->backward_px : frame->forward_px;
-}
-
-SIMD_INLINE void prefetch_nearer_rows(const FollowPass *pass, ptrdiff_t at)
-{
-    prefetch_below(&pass->nearer->log_depth, at);
-    prefetch_below(&pass->nearer->labels, at);
-    if (pass->known)
-        prefetch_below(&pass->known->path_error, at);
-}
-
-SIMD_INLINE void prefetch_known_rows(const FollowPass *pass, ptrdiff_t at)
-{
-    const Trajectories *known = pass->known;
-    prefetch_below(&known->log_depth, at);
-    UNROLLED_FOR (axis, 2) {
-        prefetch_below(&step_velocity_px(pass->nearer, pass->age)[axis], at);
-        prefetch_below(&known->velocity_px[axis], at);
-        prefetch(known->shift_px[axis].origin + at + 2 * (ptrdiff_t)known->shift_px->stride);
-    }
-}
-
-// The rest of the way, from the nearer frame. `own` is what coasting gives.
-SIMD_INLINE Trajectory join_surface(const FollowPass *pass, const Footprint *footprint,
-                                    const Sought *sought, Trajectory own)
-{
-    const Trajectories *known = pass->known;
-    const CompactPlane *steps_px = step_velocity_px(pass->nearer, pass->age);
-    const VFloat steps_left = v_splat((float)(pass->age > 0 ? 1 - pass->age : -1 - pass->age));
-    Trajectory result = own;
-    prefetch_nearer_rows(pass, footprint->first.offset);
-    prefetch_known_rows(pass, footprint->first.offset + steps_px->stride);
-    FOR_EACH_LANE_GROUP (group, footprint) {
-        Trajectory sum = {0}, coast = {0};
-        VFloat total = v_splat(COASTING_WEIGHT), best = v_splat(0);
-        UNROLLED_FOR (i, 4) {
-            const ptrdiff_t at = group.offset + i / 2 * steps_px->stride + i % 2;
-            const VVec2 step_px = load_half_vector(steps_px, at);
-            const VVec2 shift_px = load_vector(known->shift_px, at);
-            const VFloat log_depth = load_log_depth(pass->nearer, at);
-            const VFloat alike = likeness(sought, log_depth, step_px);
-            const VFloat weight = alike * tap_area(footprint->fraction, i);
-            // Another surface's path still shows how the camera will shake or turn.
-            if (i == 0)
-                coast.shift_px = vec2_add_scaled(
-                    shift_px, vec2_subtract(sought->velocity_px, step_px), steps_left);
-            sum.shift_px =
-                vec2_add_scaled(sum.shift_px, vec2_subtract(shift_px, coast.shift_px), weight);
-            sum.velocity_px = vec2_add_scaled(
-                sum.velocity_px,
-                vec2_subtract(load_half_vector(known->velocity_px, at), own.velocity_px), weight);
-            const VFloat depth_change = load_half(&known->log_depth, at) - log_depth;
-            sum.log_depth = v_fma(depth_change, weight, sum.log_depth);
-            sum.path_error =
-                v_fma(v_max(load_half(&known->path_error, at), v_splat(0)), weight, sum.path_error);
-            total += weight;
-            best = v_max(best, alike);
-        }
-        const VFloat share = 1.0f / total;
-        const VFloat path_error =
-            v_fma(v_fma(COASTING_WEIGHT, own.path_error, sum.path_error), share, 1.0f - best);
-        result.shift_px = vec2_select(
-            group.lanes, vec2_add_scaled(coast.shift_px, sum.shift_px, share), result.shift_px);
-        result.velocity_px =
-            vec2_select(group.lanes, vec2_add_scaled(own.velocity_px, sum.velocity_px, share),
-                        result.velocity_px);
-        result.log_depth =
-            v_select(group.lanes, v_fma(sum.log_depth, share, own.log_depth), result.log_depth);
-        result.path_error = v_select(group.lanes, path_error, result.path_error);
-    }
-    return result;
-}
-
-SIMD_INLINE Trajectory follow_surface(const FollowPass *pass, int x, int y, ptrdiff_t at,
-                                      VMask is_rigid)
-{
-    const float sense = pass->age > 0 ? -1 : 1, steps_left = -sense * (float)pass->age - 1;
-    const Vec2 change_px = pass->step_change_px;
-    const VVec2 velocity_px = load_half_vector(step_velocity_px(pass->frame, pass->age), at);
-    const VVec2 step_px = {sense * velocity_px.x, sense * velocity_px.y};
-    const VVec2 next_px = {velocity_px.x + change_px.x, velocity_px.y + change_px.y};
-    Trajectory rest = {.shift_px = {sense * steps_left * next_px.x, sense * steps_left * next_px.y},
-                       .velocity_px = next_px,
-                       .log_depth = load_log_depth(pass->frame, at),
-                       .path_error = v_splat(steps_left)};
-    if (pass->known) {
-        const Footprint footprint = footprint_without(
-            footprint_between(pass->frame, pass->nearer, x, y, step_px), is_rigid);
-        const Sought sought =
-            sought_surface(rest.log_depth, next_px, depth_tolerance_of(pass->params));
-        rest = join_surface(pass, &footprint, &sought, rest);
-    }
-    rest.shift_px = vec2_add(rest.shift_px, step_px);
-    return rest;
-}
-
-SIMD_INLINE int flow_label(const FollowPass *pass)
-{
-    return pass->age > 0 ? LABEL_FLOWS_BACKWARD : LABEL_FLOWS_FORWARD;
-}
-
-// Bodies that move alike for a while are one until they part. A sample has left its body if, one
-// frame nearer, its surface is not of it; or is not seen there, if the body's path is in doubt.
-SIMD_INLINE VMask stays_with_body(const FollowPass *pass, const BodyPath *path, int x, int y,
-                                  const Points *points, VFloat log_depth, VMask lanes)
-{
-    const BodyLink *step = &path->step;
-    const float per_share = 1.44f; // of a logarithm to base 2
-    const VFloat expected = v_fma(per_share, depth_ratio(&step->motion, points) - 1.0f, log_depth);
-    const VVec2 shift_px = rigid_shift_px(&step->motion, points);
-    const Footprint footprint = footprint_between(pass->frame, pass->nearer, x, y,
-                                                  (VVec2){shift_px.x + 0.5f, shift_px.y + 0.5f});
-    prefetch_nearer_rows(pass, footprint.first.offset);
-    VMask stays = lanes;
-    FOR_EACH_LANE_GROUP (group, &footprint) {
-        const VInt labels = load_labels(pass->nearer, group.offset);
-        const VMask is_same = v_less(v_abs(load_log_depth(pass->nearer, group.offset) - expected),
-                                     v_splat(SAME_LOG_DEPTH));
-        const VMask is_witness =
-            mask_and(mask_and(group.lanes, is_same), has_label(labels, flow_label(pass), 0));
-        VMask agrees = has_label(labels, LABEL_BODY, step->body);
-        if (pass->known)
-            agrees = mask_and(
-                agrees, v_less(load_half(&pass->known->path_error, group.offset), v_splat(0)));
-        stays = mask_and_not(stays, mask_and_not(is_witness, agrees));
-        if (path->is_in_doubt)
-            stays = mask_and_not(stays, mask_and_not(group.lanes, is_same));
-    }
-    return stays;
-}
+// A vector of samples, and their step towards the centre.
+typedef struct {
+    int x, y;
+    ptrdiff_t at;
+    VInt links;
+    VVec2 velocity_px;
+    Footprint footprint;
+} Step;
 
 SIMD_INLINE Trajectory trajectory_select(VMask mask, Trajectory set, Trajectory clear)
 {
     return (Trajectory){vec2_select(mask, set.shift_px, clear.shift_px),
-                        vec2_select(mask, set.velocity_px, clear.velocity_px),
-                        v_select(mask, set.log_depth, clear.log_depth),
-                        v_select(mask, set.path_error, clear.path_error)};
+                        v_select_int(mask, set.notes, clear.notes)};
 }
 
-// The path error is 0 in the lanes that no body takes.
-SIMD_INLINE Trajectory follow_bodies(const FollowPass *pass, int x, int y, ptrdiff_t at)
+SIMD_INLINE VInt load_notes(const Walk *walk, ptrdiff_t first, int tap)
 {
-    const VInt labels = load_labels(pass->frame, at);
-    if (mask_all(has_label(labels, LABEL_BODY, NO_BODY)))
-        return (Trajectory){0};
-    const VFloat log_depth = load_log_depth(pass->frame, at), depth = rough_exp2(log_depth);
-    const Points points = points_at(pass->frame, x, y, depth);
-    const float sense = pass->age > 0 ? -1 : 1;
-    const int tested = LABEL_BODY | flow_label(pass) | (pass->age < 0 ? LABEL_PARTS : 0);
+    const CompactPlane *notes = &walk->known.notes;
+    return v_load_int(integers_at(notes, first + tap / 2 * notes->stride + tap % 2));
+}
+
+// The rest of the way, as the taps of its surface go.
+SIMD_INLINE Trajectory join_surface(const Walk *walk, const Step *step, const Footprint *footprint)
+{
+    const ptrdiff_t stride = walk->known.notes.stride;
+    VFloat weights[4];
+    VMask is_unlike[4];
+    UNROLLED_FOR (i, 4) {
+        is_unlike[i] = has_label(step->links, LINK_FIRST_TAP << i, 0);
+        weights[i] = v_select(is_unlike[i], v_splat(0), tap_area(footprint->fraction, i));
+    }
+    const VFloat share =
+        1.0f / v_max((weights[0] + weights[1]) + (weights[2] + weights[3]), v_splat(TINY));
     Trajectory result = {0};
-    for (int body = 0; body < pass->frame->bodies.count; body++) {
-        const BodyPath *path = &pass->body_paths[body];
-        const VMask lanes = has_label(labels, tested, body);
-        if (path->step.body == NO_BODY || !mask_any(lanes))
-            continue;
-        const VVec2 shift_px = rigid_shift_px(&path->to_centre, &points);
-        const VVec2 last_px = vec2_subtract(shift_px, rigid_shift_px(&path->to_neighbour, &points));
-        const Trajectory rigid = {
-            shift_px,
-            {sense * last_px.x, sense * last_px.y},
-            v_select(v_less(depth, v_splat(0.5f * DEPTH_FAR)),
-                     rough_log2(depth * depth_ratio(&path->to_centre, &points)), log_depth),
-            v_splat(-1)};
-        result = trajectory_select(stays_with_body(pass, path, x, y, &points, log_depth, lanes),
-                                   rigid, result);
+    FOR_EACH_LANE_GROUP (group, footprint) {
+        // As differences from one of them, which keep a shift that they share exactly as it is.
+        const VVec2 first_px = load_vector(walk->known.shift_px, group.offset);
+        VVec2 sum_px = {0};
+        VInt notes = load_notes(walk, group.offset, 0);
+        UNROLLED_FOR (i, 3) {
+            const int tap = i + 1;
+            const VVec2 shift_px =
+                load_vector(walk->known.shift_px, group.offset + tap / 2 * stride + tap % 2);
+            sum_px = vec2_add_scaled(sum_px, vec2_subtract(shift_px, first_px), weights[tap]);
+            notes = v_select_int(is_unlike[tap], notes, load_notes(walk, group.offset, tap));
+        }
+        result = trajectory_select(
+            group.lanes, (Trajectory){vec2_add_scaled(first_px, sum_px, share), notes}, result);
     }
     return result;
 }
 
-SIMD_INLINE Trajectory follow(const FollowPass *pass, int x, int y, ptrdiff_t at)
+// Going on as before. Another surface's path still shows how the camera will shake or turn.
+SIMD_INLINE Trajectory coast(const Walk *walk, const Step *step, VMask lanes)
 {
-    prefetch_below(&pass->frame->labels, at);
-    prefetch_below(&pass->frame->log_depth, at);
-    UNROLLED_FOR (axis, 2)
-        prefetch_below(&step_velocity_px(pass->frame, pass->age)[axis], at);
-    const Trajectory rigid = follow_bodies(pass, x, y, at);
-    const VMask is_rigid = v_less(rigid.path_error, v_splat(0));
-    return mask_all(is_rigid)
-               ? rigid
-               : trajectory_select(is_rigid, rigid, follow_surface(pass, x, y, at, is_rigid));
+    const VFloat time_left = v_splat(walk->sense * (float)walk->steps_left);
+    const VVec2 next_px = {step->velocity_px.x + walk->step_change_px.x,
+                           step->velocity_px.y + walk->step_change_px.y};
+    VVec2 shift_px = {time_left * next_px.x, time_left * next_px.y};
+    const Footprint footprint = footprint_within(step->footprint, lanes);
+    FOR_EACH_LANE_GROUP (group, &footprint) {
+        const VVec2 apart_px =
+            vec2_subtract(next_px, load_half_vector(walk->next_steps.velocity_px, group.offset));
+        shift_px = vec2_select(
+            group.lanes,
+            vec2_add_scaled(load_vector(walk->known.shift_px, group.offset), apart_px, time_left),
+            shift_px);
+    }
+    return (Trajectory){shift_px, v_splat_int(walk->steps_left * NOTE_LOSS)};
+}
+
+// For these lanes; the others get anything.
+SIMD_INLINE Trajectory follow_surface(const Walk *walk, const Step *step, VMask lanes,
+                                      bool is_last_step)
+{
+    Trajectory rest = {0};
+    if (!is_last_step) {
+        const Footprint footprint = footprint_within(step->footprint, lanes);
+        const VMask is_lost = mask_and(lanes, v_less_int(step->links, v_splat_int(LINK_FIRST_TAP)));
+        rest = join_surface(walk, step, &footprint);
+        if (mask_any(is_lost))
+            rest = trajectory_select(is_lost, coast(walk, step, is_lost), rest);
+    }
+    const VMask flows = has_label(step->links, LINK_BODY | LINK_FLAG, NO_BODY | LINK_FLAG);
+    return (Trajectory){
+        vec2_add_scaled(rest.shift_px, step->velocity_px, v_splat(walk->sense)),
+        (rest.notes & ~NOTE_FLOWS) |
+            v_select_int(flows, v_splat_int(NO_BODY | NOTE_FLOWS), v_splat_int(NO_BODY))};
+}
+
+// The lanes whose surface leaves its body further on, other than by a flow.
+SIMD_INLINE VMask leave_later(const Walk *walk, const Step *step)
+{
+    VInt witness = v_splat_int(0);
+    FOR_EACH_LANE_GROUP (group, &step->footprint) {
+        VInt notes[4];
+        UNROLLED_FOR (i, 4)
+            notes[i] = load_notes(walk, group.offset, i);
+        witness = v_select_int(group.lanes, nearest_tap(notes, step->footprint.fraction), witness);
+    }
+    return mask_and(has_label(witness, NOTE_BODY | NOTE_FLOWS, NO_BODY),
+                    has_label(step->links, LINK_FLAG, LINK_FLAG));
+}
+
+// The lanes that no body takes are noted as of none.
+SIMD_INLINE Trajectory follow_bodies(const Walk *walk, const Step *step, bool is_last_step)
+{
+    Trajectory result = {.notes = v_splat_int(NO_BODY)};
+    unsigned lanes_left = mask_bits(v_less_int(step->links & LINK_BODY, v_splat_int(NO_BODY)));
+    if (!lanes_left)
+        return result;
+    const VInt code = load_depth_code(&walk->frame, step->at);
+    const Points points = points_at(&walk->frame, step->x, step->y, decode_depth(code));
+    while (lanes_left) {
+        const int body =
+            *bytes_at(&walk->steps.links, step->at + __builtin_ctz(lanes_left)) & LINK_BODY;
+        const BodyPath *path = &walk->body_paths[body];
+        VMask lanes = has_label(step->links, LINK_BODY, body);
+        lanes_left &= ~mask_bits(lanes);
+        if (path->body == NO_BODY)
+            continue;
+        if (path->is_in_doubt)
+            lanes = mask_and(lanes, has_label(step->links, LINK_FLAG, LINK_FLAG));
+        const Points moved = moved_points(&path->motion, &points);
+        const VInt change = depth_code_of(moved.inverse_depth) - code;
+        result = trajectory_select(lanes,
+                                   (Trajectory){shift_between(&points, &moved),
+                                                change * (1 << NOTE_DEPTH_SHIFT) | path->body},
+                                   result);
+    }
+    if (!is_last_step)
+        result.notes = v_select_int(leave_later(walk, step), v_splat_int(NO_BODY), result.notes);
+    return result;
+}
+
+SIMD_INLINE Trajectory follow(const Walk *walk, int x, int y, ptrdiff_t at, bool is_last_step)
+{
+    Step step = {x, y, at, v_load_bytes(bytes_at(&walk->steps.links, at)),
+                 .velocity_px = load_half_vector(walk->steps.velocity_px, at)};
+    if (!is_last_step)
+        step.footprint = footprint_between(
+            &walk->frame, &walk->nearer, x, y,
+            (VVec2){walk->sense * step.velocity_px.x, walk->sense * step.velocity_px.y});
+    const Trajectory rigid = follow_bodies(walk, &step, is_last_step);
+    const VMask is_free = has_label(rigid.notes, NOTE_BODY, NO_BODY);
+    return mask_any(is_free)
+               ? trajectory_select(is_free, follow_surface(walk, &step, is_free, is_last_step),
+                                   rigid)
+               : rigid;
 }
 
 static void note_landing(const Plane landing_y[2], int column, int y, VFloat least, VFloat most)
@@ -210,22 +184,19 @@ static void note_landing(const Plane landing_y[2], int column, int y, VFloat lea
     plane_row(&landing_y[1], y)[column] = (float)y + highs[0];
 }
 
-static void follow_row(const FollowPass *pass, int y)
+SIMD_INLINE void follow_row(const Walk *walk, int y, bool is_last_step)
 {
-    const Trajectories *result = pass->result;
+    const Trajectories *result = &walk->result;
     VFloat row_least = v_splat(1e30f), row_most = v_splat(-1e30f);
     for (int segment = 0; segment < result->landing_y->width; segment++) {
-        const int end = min_int((segment + 1) * SEGMENT_PX, pass->frame->window.width);
+        const int end = min_int((segment + 1) * SEGMENT_PX, walk->frame.window.width);
         VFloat least = v_splat(1e30f), most = v_splat(-1e30f);
         for (int x = segment * SEGMENT_PX; x < end; x += LANES) {
-            const ptrdiff_t at = (ptrdiff_t)y * result->log_depth.stride + x;
-            const Trajectory trajectory = follow(pass, x, y, at);
+            const ptrdiff_t at = (ptrdiff_t)y * result->notes.stride + x;
+            const Trajectory trajectory = follow(walk, x, y, at, is_last_step);
             v_store(result->shift_px[0].origin + at, trajectory.shift_px.x);
             v_store(result->shift_px[1].origin + at, trajectory.shift_px.y);
-            store_half(&result->velocity_px[0], at, trajectory.velocity_px.x);
-            store_half(&result->velocity_px[1], at, trajectory.velocity_px.y);
-            store_half(&result->log_depth, at, trajectory.log_depth);
-            store_half(&result->path_error, at, trajectory.path_error);
+            v_store_int(integers_at(&result->notes, at), trajectory.notes);
             least = v_min(trajectory.shift_px.y, least);
             most = v_max(trajectory.shift_px.y, most);
         }
@@ -238,13 +209,24 @@ static void follow_row(const FollowPass *pass, int y)
 
 void TIERED(follow_rows)(const FollowPass *pass, int top, int bottom)
 {
-    const Trajectories *result = pass->result;
-    for (int y = top; y < bottom; y++)
-        follow_row(pass, y);
-    for (int axis = 0; axis < 2; axis++) {
-        plane_extend_rows(&result->shift_px[axis], top, bottom);
-        compact_plane_extend_rows(&result->velocity_px[axis], top, bottom);
+    const bool is_forward = pass->age < 0;
+    const Walk walk = {.frame = *pass->frame,
+                       .nearer = *pass->nearer,
+                       .known = *(pass->known ? pass->known : pass->result),
+                       .result = *pass->result,
+                       .steps = *steps_of(pass->frame, is_forward),
+                       .next_steps = *steps_of(pass->nearer, is_forward),
+                       .body_paths = pass->body_paths,
+                       .step_change_px = pass->step_change_px,
+                       .sense = is_forward ? 1 : -1,
+                       .steps_left = (is_forward ? -pass->age : pass->age) - 1};
+    for (int y = top; y < bottom; y++) {
+        if (pass->known)
+            follow_row(&walk, y, false);
+        else
+            follow_row(&walk, y, true);
+        for (int axis = 0; axis < 2; axis++)
+            plane_extend_rows_by(&pass->result->shift_px[axis], y, y + 1, 1);
+        compact_plane_extend_rows(&pass->result->notes, y, y + 1);
     }
-    compact_plane_extend_rows(&result->log_depth, top, bottom);
-    compact_plane_extend_rows(&result->path_error, top, bottom);
 }

@@ -3,7 +3,9 @@
 
 // A surface with less weight than this was not sighted.
 static const float MIN_SIGHTING_WEIGHT = 0.05f;
-static const float DEPTH_TOLERANCE = 0.1f;
+// The weight of the guess. It decides where nothing is recognised.
+static const float COASTING_WEIGHT = 2e-4f;
+static const float DEPTH_TOLERANCE = 0.07f;
 
 // What the new frame says of a surface of the frame before.
 typedef struct {
@@ -25,11 +27,12 @@ SIMD_INLINE Sighting look_ahead(const KeepPass *pass, const Sought *sought, int 
             const ptrdiff_t at = group.offset + i / 2 * pass->frame->depth.stride + i % 2;
             const VVec2 given_px = load_vector(pass->frame->velocity_px, at);
             const VVec2 estimated_px = vec2_subtract(load_vector(pass->velocity_px, at), given_px);
-            const VFloat log_depth = load_log_depth(pass->kept, at);
-            const VFloat step = (log_depth - sought->log_depth) * sought->per_depth;
-            const VFloat weight = tap_area(footprint.fraction, i) *
-                                  (any_velocity ? 1.0f / v_fma(step * step, step * step, 1.0f)
-                                                : likeness(sought, log_depth, given_px));
+            const VFloat inverse_depth = load_inverse_depth(pass->kept, at);
+            const VFloat step = depth_step_squared(sought, inverse_depth);
+            const VFloat apart = v_min(unlikeness(sought, inverse_depth, given_px), v_splat(1e3f));
+            const VFloat weight =
+                tap_area(footprint.fraction, i) /
+                (any_velocity ? v_fma(step, step, 1.0f) : v_fma(apart * apart, apart, 1.0f));
             sum.given_px =
                 vec2_add_scaled(sum.given_px, vec2_subtract(given_px, guess.given_px), weight);
             sum.estimated_px = vec2_add_scaled(
@@ -51,7 +54,7 @@ SIMD_INLINE Sighting look_ahead(const KeepPass *pass, const Sought *sought, int 
 SIMD_INLINE VMask move_with_bodies(const KeptFrame *frame, int x, int y, ptrdiff_t at,
                                    VVec2 *velocity_px)
 {
-    const Points points = points_at(frame, x, y, rough_exp2(load_log_depth(frame, at)));
+    const Points points = points_at(frame, x, y, load_inverse_depth(frame, at));
     const VInt labels = load_labels(frame, at);
     VFloat moved = v_splat(0);
     for (int body = 0; body < frame->bodies.count; body++) {
@@ -78,13 +81,13 @@ SIMD_INLINE VMask are_far_apart(VVec2 a_px, VVec2 b_px)
 
 // One body can be two in the next frame, as a wall and a thing before it are whose motion looked
 // like parallax. Tells which lanes are seen to go on at their own velocity, and not their body's.
-SIMD_INLINE VMask is_seen_parting(const KeepPass *pass, int x, int y, VFloat log_depth,
+SIMD_INLINE VMask is_seen_parting(const KeepPass *pass, int x, int y, VFloat inverse_depth,
                                   VVec2 own_px, VVec2 rigid_px)
 {
     const VMask may_part = are_far_apart(own_px, rigid_px);
     if (!mask_any(may_part))
         return may_part;
-    const Sought sought = sought_surface(log_depth, own_px, DEPTH_TOLERANCE);
+    const Sought sought = sought_surface(inverse_depth, own_px, DEPTH_TOLERANCE);
     const Sighting by_depth = look_ahead(pass, &sought, x, y, (Sighting){.given_px = own_px}, true);
     const VMask left_body = mask_and(may_part, are_far_apart(by_depth.given_px, rigid_px));
     return mask_and_not(mask_and_not(left_body, is_unseen(by_depth)),
@@ -96,18 +99,18 @@ SIMD_INLINE VMask is_seen_parting(const KeepPass *pass, int x, int y, VFloat log
 SIMD_INLINE Sighting sight_surface(const KeepPass *pass, int x, int y, VMask *parts)
 {
     const KeptFrame *before = pass->before;
-    const ptrdiff_t at = (ptrdiff_t)y * before->log_depth.stride + x;
+    const ptrdiff_t at = (ptrdiff_t)y * before->depth_codes.stride + x;
     const bool is_given = before->extras & EXTRA_FORWARD;
     const Vec2 delta_px = is_given ? (Vec2){0, 0} : pass->kept->global_motion_delta_px;
-    const VVec2 stored_px = load_half_vector(before->forward_px, at);
+    const VVec2 stored_px = load_half_vector(before->forward.velocity_px, at);
     const VVec2 own_px = {stored_px.x + delta_px.x, stored_px.y + delta_px.y};
     VVec2 rigid_px = own_px;
     const VMask is_rigid = move_with_bodies(before, x, y, at, &rigid_px);
-    const VFloat log_depth = load_log_depth(before, at);
+    const VFloat inverse_depth = load_inverse_depth(before, at);
     *parts = is_given ? are_far_apart(own_px, rigid_px)
-                      : is_seen_parting(pass, x, y, log_depth, own_px, rigid_px);
+                      : is_seen_parting(pass, x, y, inverse_depth, own_px, rigid_px);
     Sighting guess = {.given_px = is_given ? stored_px : vec2_select(*parts, own_px, rigid_px)};
-    Sought sought = sought_surface(log_depth, guess.given_px, DEPTH_TOLERANCE);
+    Sought sought = sought_surface(inverse_depth, guess.given_px, DEPTH_TOLERANCE);
     Sighting found = look_ahead(pass, &sought, x, y, guess, false);
 
     // A surface that had no velocity may be the sky, or in a shot's first frame: its depth alone
@@ -122,7 +125,7 @@ SIMD_INLINE Sighting sight_surface(const KeepPass *pass, int x, int y, VMask *pa
     }
     if (is_given)
         found.given_px = stored_px;
-    sought = sought_surface(log_depth, found.given_px, DEPTH_TOLERANCE);
+    sought = sought_surface(inverse_depth, found.given_px, DEPTH_TOLERANCE);
     found = look_ahead(pass, &sought, x, y, found, false);
     // Samples beside it only blur a body's velocity, unless they show that it has left the body.
     const VMask stays =
@@ -132,7 +135,7 @@ SIMD_INLINE Sighting sight_surface(const KeepPass *pass, int x, int y, VMask *pa
     return found;
 }
 
-void TIERED(link_forward_rows)(const KeepPass *pass, int top, int bottom)
+void TIERED(forward_velocity_rows)(const KeepPass *pass, int top, int bottom)
 {
     const KeptFrame *before = pass->before;
     for (int y = top; y < bottom; y++)
@@ -140,14 +143,15 @@ void TIERED(link_forward_rows)(const KeepPass *pass, int top, int bottom)
             const ptrdiff_t at = (ptrdiff_t)y * before->labels.stride + x;
             VMask parts;
             const Sighting found = sight_surface(pass, x, y, &parts);
-            store_half(&before->forward_px[0], at, found.given_px.x + found.estimated_px.x);
-            store_half(&before->forward_px[1], at, found.given_px.y + found.estimated_px.y);
+            store_half(&before->forward.velocity_px[0], at,
+                       found.given_px.x + found.estimated_px.x);
+            store_half(&before->forward.velocity_px[1], at,
+                       found.given_px.y + found.estimated_px.y);
             const VFloat flags =
                 v_select(is_flowing(found.estimated_px), v_splat(LABEL_FLOWS_FORWARD), v_splat(0)) +
                 v_select(parts, v_splat(LABEL_PARTS), v_splat(0));
-            store_labels(before, at, load_labels(before, at) | v_to_int(flags));
+            store_bytes(&before->labels, at, load_labels(before, at) | v_to_int(flags));
         }
     for (int axis = 0; axis < 2; axis++)
-        compact_plane_extend_rows(&before->forward_px[axis], top, bottom);
-    compact_plane_extend_rows(&before->labels, top, bottom);
+        compact_plane_extend_rows(&before->forward.velocity_px[axis], top, bottom);
 }

@@ -70,7 +70,8 @@ static void keep_guides(const KeepPass *pass, ptrdiff_t at)
 static void label_samples(const KeepPass *pass, int x, int y, ptrdiff_t at)
 {
     const Bodies *bodies = &pass->kept->bodies;
-    const Points points = points_at(pass->kept, x, y, v_load(pass->frame->depth.origin + at));
+    const Points points =
+        points_at(pass->kept, x, y, 1.0f / v_load(pass->frame->depth.origin + at));
     const VVec2 given_px = load_vector(pass->frame->velocity_px, at);
     const VFloat tolerance_px =
         v_fma(BODY_TOLERANCE_SHARE, v_abs(given_px.x) + v_abs(given_px.y), BODY_TOLERANCE_PX);
@@ -84,8 +85,8 @@ static void label_samples(const KeepPass *pass, int x, int y, ptrdiff_t at)
         label = v_select(mask_and(fits, is_free), v_splat((float)body), label);
     }
     const VMask flows = is_flowing(vec2_subtract(load_vector(pass->velocity_px, at), given_px));
-    store_labels(pass->kept, at,
-                 v_to_int(v_select(flows, label + (float)LABEL_FLOWS_BACKWARD, label)));
+    store_bytes(&pass->kept->labels, at,
+                v_to_int(v_select(flows, label + (float)LABEL_FLOWS_BACKWARD, label)));
 }
 
 void TIERED(keep_rows)(const KeepPass *pass, int top, int bottom)
@@ -102,22 +103,23 @@ void TIERED(keep_rows)(const KeepPass *pass, int top, int bottom)
     }
     const Plane *guess_px = kept->extras & EXTRA_FORWARD ? frame->forward_px : frame->velocity_px;
     for (int axis = 0; axis < 2; axis++) {
-        keep_plane(&kept->backward_px[axis], &pass->velocity_px[axis], 1, top, bottom);
-        keep_plane(&kept->forward_px[axis], &guess_px[axis], 1, top, bottom);
+        keep_plane(&kept->backward.velocity_px[axis], &pass->velocity_px[axis], 1, top, bottom);
+        keep_plane(&kept->forward.velocity_px[axis], &guess_px[axis], 1, top, bottom);
     }
     if (kept->extras & EXTRA_REACTIVE)
         keep_plane(&kept->reactive, &frame->reactive, 1, top, bottom);
     for (int y = top; y < bottom; y++)
         for (int x = 0; x < frame->depth.width; x += LANES) {
             const ptrdiff_t at = (ptrdiff_t)y * frame->depth.stride + x;
-            store_log_depth(kept, at, v_load(frame->depth.origin + at));
+            v_store_shorts(halves_at(&kept->depth_codes, at),
+                           depth_code_of(1.0f / v_load(frame->depth.origin + at)));
             label_samples(pass, x, y, at);
             if (has_guides(kept))
                 keep_guides(pass, at);
             if (kept->extras & EXTRA_ID)
                 v_store(kept->id.origin + at, v_load(frame->id.origin + at));
         }
-    compact_plane_extend_rows(&kept->log_depth, top, bottom);
+    compact_plane_extend_rows(&kept->depth_codes, top, bottom);
     compact_plane_extend_rows(&kept->labels, top, bottom);
     if (kept->extras & EXTRA_ID)
         plane_extend_rows(&kept->id, top, bottom);

@@ -8,11 +8,11 @@ typedef struct {
     VFloat inverse_depth;
 } Points;
 
-SIMD_INLINE Points points_at(const KeptFrame *frame, int x, int y, VFloat depth)
+SIMD_INLINE Points points_at(const KeptFrame *frame, int x, int y, VFloat inverse_depth)
 {
     return (Points){{((float)(frame->window.x + x) + v_lane_index()) + (0.5f - frame->jitter_px.x),
                      v_splat((float)(frame->window.y + y) + (0.5f - frame->jitter_px.y))},
-                    1.0f / depth};
+                    inverse_depth};
 }
 
 SIMD_INLINE VFloat motion_row(const RigidMotion *motion, int row, const Points *points)
@@ -29,27 +29,39 @@ SIMD_INLINE VFloat depth_ratio(const RigidMotion *motion, const Points *points)
     return v_clamp(motion_row(motion, 2, points), v_splat(1e-4f), v_splat(1e4f));
 }
 
+SIMD_INLINE Points moved_points(const RigidMotion *motion, const Points *points)
+{
+    const VFloat scale = 1.0f / depth_ratio(motion, points);
+    // The background has no depth to change.
+    const VMask is_far = v_less(points->inverse_depth, v_splat(2 / DEPTH_FAR));
+    return (Points){{motion_row(motion, 0, points) * scale, motion_row(motion, 1, points) * scale},
+                    v_select(is_far, points->inverse_depth, points->inverse_depth * scale)};
+}
+
+SIMD_INLINE VVec2 shift_between(const Points *from, const Points *to)
+{
+    const VFloat most = v_splat(MAX_HALF);
+    return (VVec2){v_clamp(to->place_px.x - from->place_px.x, -most, most),
+                   v_clamp(to->place_px.y - from->place_px.y, -most, most)};
+}
+
 SIMD_INLINE VVec2 rigid_shift_px(const RigidMotion *motion, const Points *points)
 {
-    const VFloat scale = 1.0f / depth_ratio(motion, points), most = v_splat(MAX_HALF);
-    return (VVec2){
-        v_clamp(v_fma(motion_row(motion, 0, points), scale, -points->place_px.x), -most, most),
-        v_clamp(v_fma(motion_row(motion, 1, points), scale, -points->place_px.y), -most, most)};
+    const Points moved = moved_points(motion, points);
+    return shift_between(points, &moved);
 }
 
 SIMD_INLINE VInt load_labels(const KeptFrame *frame, ptrdiff_t at)
 {
-    const uint8_t *labels = bytes_at(&frame->labels, at);
-    int32_t lanes[LANES];
-    for (int lane = 0; lane < LANES; lane++)
-        lanes[lane] = labels[lane];
-    return v_bits(v_load(lanes));
+    return v_load_bytes(bytes_at(&frame->labels, at));
 }
 
-SIMD_INLINE void store_labels(const KeptFrame *frame, ptrdiff_t at, VInt labels)
+SIMD_INLINE void store_bytes(const CompactPlane *plane, ptrdiff_t at, VInt values)
 {
+    uint8_t bytes[LANES];
     for (int lane = 0; lane < LANES; lane++)
-        *bytes_at(&frame->labels, at + lane) = (uint8_t)v_lane_int(labels, lane);
+        bytes[lane] = (uint8_t)v_lane_int(values, lane);
+    memcpy(bytes_at(plane, at), bytes, sizeof bytes);
 }
 
 SIMD_INLINE VMask has_label(VInt labels, int bits, int value)

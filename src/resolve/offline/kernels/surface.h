@@ -4,7 +4,7 @@
 #include "resolve/kernels/colour.h"
 #include "resolve/kernels/footprint.h"
 #include "resolve/offline/kernels.h"
-#include "resolve/offline/kernels/log_depth.h"
+#include "resolve/offline/kernels/depth_code.h"
 
 static const float MAX_HALF = 65504;
 
@@ -15,8 +15,6 @@ static const float VELOCITY_TOLERANCE_PX = 0.5f, VELOCITY_TOLERANCE_SHARE = 0.12
 static const float SAME_VELOCITY_PX = 0.1f;
 // A recognised sample counts for this much even from a whole pixel away.
 static const float MIN_TAP_WEIGHT = 1e-3f;
-// The weight of going on as before. It decides where nothing is recognised.
-static const float COASTING_WEIGHT = 2e-4f;
 
 SIMD_INLINE VFloat load_half(const CompactPlane *plane, ptrdiff_t at)
 {
@@ -51,39 +49,45 @@ SIMD_INLINE VVec2 vec2_add_scaled(VVec2 sum, VVec2 vector, VFloat factor)
     return (VVec2){v_fma(vector.x, factor, sum.x), v_fma(vector.y, factor, sum.y)};
 }
 
-// The step in log depth at which two samples are half taken for one surface; huge if depth is not
-// to be tested.
-static inline float depth_tolerance_of(const ResolveParams *params)
-{
-    return params->reject & REJECT_DEPTH ? 2 * params->reject_depth_tolerance + 1e-4f : 1e4f;
-}
-
 typedef struct {
-    VFloat log_depth;
+    VFloat inverse_depth, per_depth;
     VVec2 velocity_px;
     VFloat per_velocity_squared;
-    float per_depth;
 } Sought;
 
-SIMD_INLINE Sought sought_surface(VFloat log_depth, VVec2 velocity_px, float depth_tolerance)
+// At `depth_tolerance`, a share, two samples are half taken for one surface.
+SIMD_INLINE Sought sought_surface(VFloat inverse_depth, VVec2 velocity_px, float depth_tolerance)
 {
     const VFloat tolerance_px =
         v_fma(VELOCITY_TOLERANCE_SHARE, v_abs(velocity_px.x) + v_abs(velocity_px.y),
               VELOCITY_TOLERANCE_PX);
-    return (Sought){log_depth, velocity_px, 1.0f / (tolerance_px * tolerance_px),
-                    1 / depth_tolerance};
+    return (Sought){inverse_depth, 1.0f / (depth_tolerance * inverse_depth), velocity_px,
+                    1.0f / (tolerance_px * tolerance_px)};
 }
 
-// From 0 to 1.
-SIMD_INLINE VFloat likeness(const Sought *sought, VFloat log_depth, VVec2 velocity_px)
+// In tolerances.
+SIMD_INLINE VFloat depth_step_squared(const Sought *sought, VFloat inverse_depth)
+{
+    const VFloat step =
+        v_min(v_abs(inverse_depth - sought->inverse_depth) * sought->per_depth, v_splat(1e3f));
+    return step * step;
+}
+
+// 0 for the same surface, and 1 where it is half recognised.
+SIMD_INLINE VFloat unlikeness(const Sought *sought, VFloat inverse_depth, VVec2 velocity_px)
 {
     const VFloat apart = length_squared(vec2_subtract(velocity_px, sought->velocity_px));
-    const VFloat step = (log_depth - sought->log_depth) * sought->per_depth;
-    const VFloat distance =
-        v_min(v_fma(apart, sought->per_velocity_squared,
-                    v_min(step * step, apart * (1 / (SAME_VELOCITY_PX * SAME_VELOCITY_PX)))),
-              v_splat(1e3f));
-    return 1.0f / v_fma(distance * distance, distance, 1.0f);
+    return v_fma(apart, sought->per_velocity_squared,
+                 v_min(depth_step_squared(sought, inverse_depth),
+                       apart * (1 / (SAME_VELOCITY_PX * SAME_VELOCITY_PX))));
+}
+
+// Of four values for the taps of a footprint, that of the nearest.
+SIMD_INLINE VInt nearest_tap(const VInt taps[4], VVec2 fraction)
+{
+    const VMask is_left = v_less(fraction.x, v_splat(0.5f));
+    return v_select_int(v_less(fraction.y, v_splat(0.5f)), v_select_int(is_left, taps[0], taps[1]),
+                        v_select_int(is_left, taps[2], taps[3]));
 }
 
 // Of the tap at `corner`, counted along the rows of the 2x2.
@@ -102,5 +106,6 @@ SIMD_INLINE Footprint footprint_between(const KeptFrame *from, const KeptFrame *
     const VVec2 shift_px = {step_px.x + (to->jitter_px.x - from->jitter_px.x),
                             step_px.y + (to->jitter_px.y - from->jitter_px.y)};
     const Plane grid = {.width = to->window.width, .height = to->window.height};
-    return footprint_at(x, y, shift_px, to->log_depth.stride, lands_inside(&grid, x, y, shift_px));
+    return footprint_at(x, y, shift_px, to->depth_codes.stride,
+                        lands_inside(&grid, x, y, shift_px));
 }

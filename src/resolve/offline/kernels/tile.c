@@ -1,6 +1,7 @@
 // Makes one tile of the output from the samples that have landed in it:
 //
 //   gather.c        copy them into the scratch
+//   front.c         judge each frame by what it saw of the nearest surface
 //   residual.c      estimate the picture roughly, and hold each frame's samples against that
 //   summary.c       describe each pixel
 //   embed.c         describe each sample, and let a network condense that
@@ -53,14 +54,12 @@ static void report(const Tile *tile, Window window, int x, int y)
     const int border = tile_border(&pass->filter), column = x + border, row = y + border;
     const VFloat samples = row_load(tile->pixels->sample_count, column);
     const VFloat roughness = row_load(estimates_at(tile, row)->roughness, column);
-    const VFloat level = row_load(RING_AT(tile->pixels->summaries, row)->level, column);
     const VFloat others = v_max(samples - 1.0f, v_splat(0));
     const VFloat fxaa_amount = pass->params->fxaa_fallback ? fxaa_amount_for(others) : v_splat(0);
     if (pass->params->fxaa_fallback)
         store_in_tile(pass->fxaa_amount, window, x, y, fxaa_amount);
     store_half_in_tile(pass->count, window, x, y, samples);
-    store_half_in_tile(pass->spread, window, x, y,
-                       squash(v_sqrt(v_max(roughness, v_splat(0))), 0.1f * level));
+    store_half_in_tile(pass->spread, window, x, y, squash(roughness, v_splat(0.2f)));
     if (!pass->params->debug_layers)
         return;
     const float other_count = (float)max_int(pass->last - pass->first, 1);
@@ -95,11 +94,12 @@ static void advance(const Tile *tile, Window window, int y)
     const int border = tile_border(&tile->pass->filter);
     TIERED(gather_samples)(tile, y);
     TIERED(estimate_roughly)(tile, y);
-    TIERED(embed_samples)(tile, y - EMBED_LAG);
-    if (y < 2 * EMBED_LAG || tile->pass->observer.observe)
+    if (y >= 2 * RESIDUAL_LAG)
+        TIERED(measure_residuals)(tile, y - RESIDUAL_LAG);
+    if (y < 2 * EMBED_LAG)
         return;
-    TIERED(average_embeddings)(tile, y - EMBED_LAG);
-    if (y < 2 * WEIGH_LAG)
+    TIERED(embed_samples)(tile, y - EMBED_LAG);
+    if (y < 2 * WEIGH_LAG || tile->pass->observer.observe)
         return;
     TIERED(add_weighted_samples)(tile, y - WEIGH_LAG);
     const int weighed = y - WEIGH_LAG - border;

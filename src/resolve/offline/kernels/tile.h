@@ -31,6 +31,16 @@ SIMD_INLINE void row_store(float *row, int x, VFloat value)
     v_store(row + PLANE_ALIGNMENT + x, value);
 }
 
+SIMD_INLINE VPairs row_load_pairs(const float *row, int x)
+{
+    return v_pairs_from_bits(v_bits(row_load(row, x)));
+}
+
+SIMD_INLINE void row_store_pairs(float *row, int x, VPairs pairs)
+{
+    row_store(row, x, v_from_bits(v_bits_of_pairs(pairs)));
+}
+
 SIMD_INLINE VColour rows_load_colour(Row *channels, int x)
 {
     VColour colour;
@@ -61,9 +71,14 @@ SIMD_INLINE LandedRow *samples_at(const Tile *tile, int age, int y)
     return RING_AT(tile->frames[age].samples, y);
 }
 
+SIMD_INLINE VPairs *embeddings_in(int32_t *row, int x)
+{
+    return (VPairs *)(row + (ptrdiff_t)x * EMBEDDING_PAIRS);
+}
+
 SIMD_INLINE VPairs *embeddings_at(const Tile *tile, int age, int x, int y)
 {
-    return (VPairs *)(*RING_AT(tile->frames[age].embeddings, y) + (ptrdiff_t)x * EMBEDDING_PAIRS);
+    return embeddings_in(*RING_AT(tile->frames[age].embeddings, y), x);
 }
 
 SIMD_INLINE Row *texels_at(const Tile *tile, int image, int quadrant, int y)
@@ -76,11 +91,15 @@ SIMD_INLINE VMask is_in_doubt(const EstimateRow *estimates, int x)
     return v_less(v_splat(0), row_load(estimates->unrest, x));
 }
 
+static inline int frame_count_of(const TilePass *pass)
+{
+    return pass->last - pass->first + 1;
+}
+
 // The samples that a pixel gets where none goes astray.
 static inline float usual_count(const TilePass *pass)
 {
-    return (float)(pass->last - pass->first + 1) /
-           (pass->params->upscale[0] * pass->params->upscale[1]);
+    return (float)frame_count_of(pass) / (pass->params->upscale[0] * pass->params->upscale[1]);
 }
 
 // Less where there are more samples, so that the sum is about a mean, and still tells of holes.
@@ -91,21 +110,20 @@ SIMD_INLINE VFloat embedding_share(const Tile *tile, int x, int y)
     return v_select(is_in_doubt(estimates, x), share, v_splat(0));
 }
 
-// The samples of one frame that landed in a vector of pixels.
-typedef struct {
-    VInt traits;
-    VMask is_filled;
-    VMask is_present; // and is no mere stand-in
-} Landed;
-
-SIMD_INLINE Landed landed_at(const Tile *tile, int age, int x, int y)
+SIMD_INLINE VMask has_trait(VInt traits, int bit)
 {
-    const LandedRow *samples = samples_at(tile, age, y);
-    const VInt traits = load_shorts(samples->traits + x);
-    const VMask is_filled = v_less_equal(v_splat(0), v_load_half(samples->weight + x));
-    return (Landed){traits, is_filled,
-                    age ? is_filled
-                        : v_less(unpack_trait(traits, TRAIT_PATH_ERROR), v_splat(0.5f))};
+    return v_equal_int(traits & bit, v_splat_int(bit));
+}
+
+// Clearly behind all of the centre's 3x3.
+SIMD_INLINE VMask is_behind_centre(VInt traits)
+{
+    return v_less_int(v_splat_int(SAME_DEPTH_LEVEL + 1), trait_of(traits, TRAITS_DEPTH, 1));
+}
+
+SIMD_INLINE VInt traits_at(const Tile *tile, int age, int x, int y)
+{
+    return v_load_int(samples_at(tile, age, y)->traits + x);
 }
 
 // The edges of the output repeat.
@@ -116,24 +134,16 @@ SIMD_INLINE ptrdiff_t splat_offset(const Tile *tile, int x, int y)
            tile->region.x + x;
 }
 
-// Where those samples are in their frame's planes.
+// Where the samples that landed there are in their frame's planes.
 SIMD_INLINE Footprint sources_at(const Tile *tile, int age, int x, int y)
 {
-    const VInt source =
-        v_bits(v_load(integers_at(&tile->pass->splats[age].source, splat_offset(tile, x, y))));
-    const VMask is_filled = v_less(v_splat(NO_SAMPLE), v_to_float(source));
-    const VInt offset = source - v_to_int(v_lane_index());
-    return (Footprint){.offset = offset,
-                       .inside = is_filled,
-                       .first = first_group_of(offset, is_filled, mask_bits(is_filled))};
+    return footprint_of_offsets(v_load_int(samples_at(tile, age, y)->offsets + x));
 }
 
 SIMD_INLINE VFloat fetch_half(const Tile *tile, int age, const CompactPlane *plane, int x, int y)
 {
     const Footprint sources = sources_at(tile, age, x, y);
     prefetch_below(plane, sources.first.offset + LANES - 1);
-    if (x == 0)
-        prefetch_below(plane, sources.first.offset);
     VFloat value = v_splat(0);
     FOR_EACH_LANE_GROUP (group, &sources)
         value = v_select(group.lanes, load_half(plane, group.offset), value);
@@ -143,23 +153,36 @@ SIMD_INLINE VFloat fetch_half(const Tile *tile, int age, const CompactPlane *pla
 // What brings a frame's kept colours into the centre's light.
 SIMD_INLINE LightGain gain_of_kept(const TilePass *pass, int age, int image)
 {
-    LightGain gain = pass->gains[age];
+    LightGain gain = pass->passages[age].gain;
     FOR_EACH_RGB (c)
         gain.channel[c] *= pass->frames[age]->images[image].unit;
     return gain;
 }
 
-SIMD_INLINE VColour load_half_colour(HalfColourRow colours, int x)
+// `runs` gets the colours of an image's samples that landed in a vector, as they are kept.
+SIMD_INLINE void gather_colours(const HalfImage *image, const int32_t *offsets, uint16_t *runs)
+{
+    v_gather_quads(image->pixels.origin, offsets, image->pixels.value_bytes, runs);
+    if (image->is_opaque)
+        v_store_half(runs + (ptrdiff_t)CHANNEL_A * LANES, v_splat(1));
+}
+
+SIMD_INLINE VColour load_half_colour(const uint16_t *runs)
 {
     VColour colour;
     FOR_EACH_CHANNEL (c)
-        colour.channel[c] = v_load_half(colours[c] + x);
+        colour.channel[c] = v_load_half(runs + (ptrdiff_t)c * LANES);
     return colour;
+}
+
+SIMD_INLINE uint16_t *colour_runs_at(const Tile *tile, int age, int x, int y)
+{
+    return samples_at(tile, age, y)->colour + (ptrdiff_t)x * CHANNEL_COUNT;
 }
 
 SIMD_INLINE VColour colour_at(const Tile *tile, int age, int x, int y)
 {
-    return colour_with_gain(load_half_colour(samples_at(tile, age, y)->colour, x),
+    return colour_with_gain(load_half_colour(colour_runs_at(tile, age, x, y)),
                             tile->beauty_gains[age]);
 }
 
@@ -168,35 +191,29 @@ SIMD_INLINE VColour as_judged(const Tile *tile, VColour colour)
     return colour_over_backdrop(colour, tile->usual_brightness);
 }
 
-// From the middle of the pixel.
-SIMD_INLINE VVec2 place_of(VInt traits)
+// From the middle of the pixel. `which` is TRAITS_PLACE or TRAITS_OWN_PLACE.
+SIMD_INLINE VVec2 place_of(VInt traits, Traits which)
 {
-    const float first = 0.5f / (float)trait_levels(TRAIT_X) - 0.5f;
-    return (VVec2){unpack_trait(traits, TRAIT_X) + first, unpack_trait(traits, TRAIT_Y) + first};
-}
-
-SIMD_INLINE VInt quadrant_of(VInt traits)
-{
-    return top_bit_of_trait(traits, TRAIT_X) | top_bit_of_trait(traits, TRAIT_Y) << 1;
+    const float step = 1.0f / PLACE_LEVELS, first = 0.5f * step - 0.5f;
+    return (VVec2){v_fma(v_to_float(trait_of(traits, which, 0)), step, first),
+                   v_fma(v_to_float(trait_of(traits, which, 1)), step, first)};
 }
 
 // The centre's sample always counts for this much, so that every pixel has a colour.
-SIMD_INLINE VFloat min_own_weight(const Landed *own)
+SIMD_INLINE VFloat min_own_weight(VInt traits)
 {
-    return v_select(own->is_present, v_splat(0.02f), v_splat(1e-3f));
+    return v_select(has_trait(traits, IS_PRESENT), v_splat(0.02f), v_splat(1e-3f));
 }
 
-// `colours` gets those of an image's samples that landed in a row, as they are kept.
-void TIERED(gather_colours)(const Tile *tile, int image, int age, int y, HalfColourRow colours);
 void TIERED(gather_samples)(const Tile *given, int y);
+// These two work on what gather_samples() has begun: the centre's samples, and another frame's.
+void TIERED(find_fronts)(const Tile *given, int y);
+void TIERED(look_past_fronts)(const Tile *given, int age, int y);
 void TIERED(estimate_roughly)(const Tile *given, int y);
-void TIERED(measure_residuals)(const Tile *given, int age, int y);
-void TIERED(sum_columns)(const Tile *given, int age, int y);
-// These two take the sums that were made last: the first, those of the centre.
+void TIERED(measure_residuals)(const Tile *given, int y);
+// These two take the columns that were summed last: the first, those of the centre.
 void TIERED(summarise_pixels)(const Tile *given, int y);
 void TIERED(show_to_observer)(const Tile *tile, int age, int y);
-// Measures the residuals EMBED_LAG rows further on, and embeds if those above are known too.
 void TIERED(embed_samples)(const Tile *given, int y);
-void TIERED(average_embeddings)(const Tile *given, int y);
 void TIERED(add_weighted_samples)(const Tile *given, int y);
 void TIERED(reconstruct_texels)(const Tile *given, int y);

@@ -1,41 +1,96 @@
-// What is known of a sample where it lands, packed into sixteen bits.
+// What is known of a sample where it lands. The traits come in pairs, at the same place in each
+// half of 32 bits, so that a shift and a mask make two inputs of the network.
 #pragma once
 
-#include "core/simd.h"
+#include "resolve/network/infer.h"
 
+// Each names the lowest bit of its first trait; that of the second is 16 higher.
 typedef enum {
-    TRAIT_X, // where in the pixel it lies
-    TRAIT_Y,
-    TRAIT_PATH_ERROR,     // 0 only if it moved with a rigid body
-    TRAIT_VELOCITY_DELTA, // from the centre's velocity there
-    TRAIT_DEPTH_STEP,     // from the centre's depth there; a half is none
-    TRAIT_DEPTH_ORDER,    // nearer than all the centre's 3x3, among them, behind them, far behind
-    TRAIT_COUNT,
-} Trait;
+    TRAITS_FLAGS = 0,     // a sample is there; it is no mere stand-in
+    TRAITS_OWN_PLACE = 2, // x and y in the pixel
+    TRAITS_BORROWED = 5,  // it fills a hole behind the front; nothing
+    TRAITS_SIGHT = 6,     // its frame sees past the pixel's front; sees something before it
+    TRAITS_PATH = 7,      // its path error; its parallax against the front
+    TRAITS_DEPTH = 9,     // against the nearest of the centre's 3x3; against the farthest
+    TRAITS_PLACE = 12, // where it counts: its own, or that at which its frame sees past the front
+} Traits;
+enum { SECOND_TRAIT = 16, PLACE_LEVELS = 8, DEPTH_LEVELS = 7, SAME_DEPTH_LEVEL = DEPTH_LEVELS / 2 };
+enum { IS_FILLED = 1 << TRAITS_FLAGS, IS_PRESENT = IS_FILLED << SECOND_TRAIT };
+enum { PATH_RIGID, PATH_FOLLOWED, PATH_BROKEN, PATH_LOST };
 
-static const int TRAIT_SHIFTS[TRAIT_COUNT + 1] = {0, 3, 6, 8, 11, 14, 16};
-
-SIMD_INLINE int trait_levels(Trait trait)
+SIMD_INLINE int trait_bits(Traits traits)
 {
-    return 1 << (TRAIT_SHIFTS[trait + 1] - TRAIT_SHIFTS[trait]);
+    switch (traits) {
+    case TRAITS_OWN_PLACE:
+    case TRAITS_DEPTH:
+    case TRAITS_PLACE: return 3;
+    case TRAITS_PATH: return 2;
+    default: return 1;
+    }
 }
 
-// `value` is from 0 to 1.
-SIMD_INLINE VInt pack_trait(Trait trait, VFloat value)
+SIMD_INLINE int traits_mask(Traits traits)
 {
-    const float levels = (float)trait_levels(trait);
-    return v_to_int(v_clamp(value * levels, v_splat(0), v_splat(levels - 1)))
-           << TRAIT_SHIFTS[trait];
+    return ((1 << trait_bits(traits)) - 1) * (1 + (1 << SECOND_TRAIT)) << traits;
 }
 
-// The low end of its step.
-SIMD_INLINE VFloat unpack_trait(VInt traits, Trait trait)
+SIMD_INLINE VInt pack_traits(Traits traits, VInt first, VInt second)
 {
-    return v_to_float(traits >> TRAIT_SHIFTS[trait] & (trait_levels(trait) - 1)) *
-           (1 / (float)trait_levels(trait));
+    return first << (int)traits | second << ((int)traits + SECOND_TRAIT);
 }
 
-SIMD_INLINE VInt top_bit_of_trait(VInt traits, Trait trait)
+// `which` is 0 or 1.
+SIMD_INLINE VInt trait_of(VInt all, Traits traits, int which)
 {
-    return traits >> (TRAIT_SHIFTS[trait + 1] - 1) & 1;
+    return all >> ((int)traits + which * SECOND_TRAIT) & ((1 << trait_bits(traits)) - 1);
+}
+
+// Each from 0 to nearly 2^15.
+SIMD_INLINE VPairs traits_as_pair(VInt all, Traits traits)
+{
+    return v_pairs_from_bits((all & traits_mask(traits))
+                             << (15 - trait_bits(traits) - (int)traits));
+}
+
+// `fraction` is from 0 to 1.
+SIMD_INLINE VInt place_level(VFloat fraction)
+{
+    return v_to_int(v_clamp(PLACE_LEVELS * fraction, v_splat(0), v_splat(PLACE_LEVELS - 1)));
+}
+
+SIMD_INLINE VInt depth_level(VFloat inverse_depth, VFloat other, float tolerance)
+{
+    const VFloat behind = squash(other - inverse_depth, 1.7f * tolerance * other);
+    return v_to_int(v_fma(0.499f * DEPTH_LEVELS, behind, 0.5f * DEPTH_LEVELS));
+}
+
+// All are inverse depths.
+SIMD_INLINE VInt depth_traits(VFloat own, VFloat nearest, VFloat farthest, float tolerance)
+{
+    return pack_traits(TRAITS_DEPTH, depth_level(own, nearest, tolerance),
+                       depth_level(own, farthest, tolerance));
+}
+
+// A splat has sixteen bits: those of each half from TRAITS_PATH up.
+SIMD_INLINE VInt splat_traits_of(VInt all)
+{
+    return (all >> TRAITS_PATH & 0xff) | (all >> (TRAITS_PATH + SECOND_TRAIT - 8) & 0xff00);
+}
+
+SIMD_INLINE VInt traits_of_splat(VInt splat)
+{
+    const VInt traits = pack_traits(TRAITS_PATH, splat & 0xff, splat >> 8);
+    return traits | (traits & traits_mask(TRAITS_PLACE)) >> (TRAITS_PLACE - TRAITS_OWN_PLACE);
+}
+
+// A sample's key orders it by depth, the nearest last. Below its depth code come its body, and then
+// its path error and its place.
+enum { KEY_DEPTH_SHIFT = 15, KEY_BODY_SHIFT = 8, KEY_PATH_SHIFT = 6, KEY_Y_SHIFT = 3 };
+
+// A splat's source is its row times 2^16, plus its column.
+enum { SOURCE_ROW_SHIFT = 16 };
+
+SIMD_INLINE VInt offset_of_source(VInt source, int stride)
+{
+    return (source >> SOURCE_ROW_SHIFT) * stride + (source & UINT16_MAX);
 }
