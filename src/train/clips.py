@@ -88,9 +88,9 @@ def with_changing_light(clip: Clip, rng: random.Random) -> Clip:
 
 
 def with_patches_of_light(clip: Clip, rng: random.Random) -> Clip:
-    """Lamps that switch. Their edges are fixed to the screen, and aliased."""
+    """Lamps that switch or flash. Their edges are fixed to the screen, and aliased."""
     count, _, height, width = clip.colour.shape
-    switches = torch.tensor(rng.sample(range(4, count), rng.choice([1, 2, 3])))
+    switches = torch.tensor(rng.sample(range(4, count), rng.choice([1, 2, 3, 9, 13])))
     switched = (torch.arange(count)[:, None] >= switches).sum(1) + (rng.random() < 0.75)
     stops, period_px = rng.uniform(1.5, 6) * (switched % 2), rng.uniform(25, 70)
     phases = torch.tensor([rng.uniform(0, 6.3) for _ in range(2)])[:, None, None]
@@ -136,7 +136,7 @@ def varied(clip: Clip, rng: random.Random) -> list[Clip]:
         "patches of light": with_patches_of_light(clip, rng),
     }
     chances = {"filtered": 0.2, "unknown jitter": 0.1, "no vectors": 0.1, "no depth": 0.04,
-               "noisy": 0.1, "patches of light": 0.1}
+               "noisy": 0.1, "patches of light": 0.2}
     return [clip] + [replace(other, name=f"{clip.name}, {kind}") for kind, other in others.items()
                      if rng.random() < chances[kind]]
 

@@ -57,7 +57,8 @@ class ByteNetwork(Network):
         [layer] = self.layers
         weights = layer.weight / ZERO_INPUT_BYTE
         with torch.no_grad():
-            sizes, room = layer.weight.double().abs(), 2 ** 15 - 2 - ZERO_INPUT_BYTE // 2 * len(inputs)
+            sizes = layer.weight.double().abs()
+            room = 2 ** 15 - 2 - ZERO_INPUT_BYTE // 2 * len(inputs)
             steps = torch.maximum(sizes.amax(1) / ZERO_INPUT_BYTE / 127,
                                   (sizes.sum(1) + layer.bias.abs()) / room)[:, None]
             rounding = ((weights / steps).round() * steps - weights).float()

@@ -90,8 +90,8 @@ class OfflineModel(nn.Module):
         is_filled, in_doubt = samples.presence.clamp(max=1).float(), (share > 0).float()
         embeddings = self.sample(samples.inputs)
         mean = (embeddings.relu() * is_filled).sum(1) * share
-        shifts, falloff, front_share, hints = self.context(
-            torch.cat([mean, mean_around(mean), summary])).split([EMBEDDING_WIDTH, 1, 1, HINT_COUNT])
+        context = self.context(torch.cat([mean, mean_around(mean), summary]))
+        shifts, falloff, front_share, hints = context.split([EMBEDDING_WIDTH, 1, 1, HINT_COUNT])
         raw, moves = self.weight((embeddings + shifts[:, None]).relu_()).split([1, 2])
 
         squashed_ages = samples.inputs[AGE_INPUT].float() + 0.5

@@ -29,9 +29,11 @@ HISTORY_SCHEDULES = {2: (5000, 5e-3), 1: (1400, 4e-3)}
 UPSCALE_SCHEDULE = (2500, 4e-3)
 OFFLINE_SCHEDULE = (24000, 6e-3)
 # The offline networks serve every factor, and see each of FACTORS this often beside 1:1.
-OFFLINE_FACTOR_WEIGHTS = (0.08, 0.2, 0.04)
-# Renders as Cycles saved them are what offline mode is for; the rest guard against faults.
-OFFLINE_RENDER_WEIGHT = 3.5
+OFFLINE_FACTOR_WEIGHTS = (0.1, 0.3, 0.04)
+# Renders as they were saved are what offline mode is for; the other clips guard against faults.
+# The first pattern that a clip's name matches gives a factor on its weight.
+OFFLINE_EMPHASES = {r"cycles-\d+$": 3.5, r"capture-\d+$": 3, r"drawn-\d+$": 2,
+                    r".*, filtered$": 2.5, r".*, patches of light$": 1.5, r"": 1}
 SPATIAL_SCHEDULE = (30000, 8e-3)
 SPATIAL_FACTOR_WEIGHTS = (0.1, 0.2, 0.05)
 PARTS = ["choice", "history", "upscaling", "offline"]
@@ -115,12 +117,16 @@ def with_smaller(clips: list[Clip], weights: tuple[float, ...], rng: random.Rand
                     for clip in clips for factor, weight in zip(FACTORS, weights)]
 
 
+def offline_emphasis(clip: Clip) -> float:
+    return next(factor for pattern, factor in OFFLINE_EMPHASES.items()
+                if re.match(pattern, clip.name))
+
+
 def train_offline(options: argparse.Namespace, clips: list[Clip], choice: Network,
                   rng: random.Random) -> None:
     clips = [motion_model.with_estimated_motion(clip, choice)
              for clip in with_smaller(clips, OFFLINE_FACTOR_WEIGHTS, rng)]
-    clips = [replace(clip, weight=clip.weight * OFFLINE_RENDER_WEIGHT)
-             if re.fullmatch(r"cycles-\d+", clip.name) else clip for clip in clips]
+    clips = [replace(clip, weight=clip.weight * offline_emphasis(clip)) for clip in clips]
     model, (steps, rate) = OfflineModel(), OFFLINE_SCHEDULE
     fit(model, offline_losses(model, clips, rng), steps_of(options, steps), rate,
         checkpoint_of(options, "offline"), rng)

@@ -80,7 +80,8 @@ def outline(rng: random.Random, size_px: float, is_thin: bool) -> Field:
 
 def wire_outline(rng: random.Random) -> Field:
     """Straight wires from a seventh of a pixel to one and a half wide."""
-    angle, spacing_px, width_px = rng.uniform(0, 6.3), rng.uniform(5, 20), 2 ** rng.uniform(-2.8, 0.6)
+    angle, spacing_px = rng.uniform(0, 6.3), rng.uniform(5, 20)
+    width_px = 2 ** rng.uniform(-2.8, 0.6)
     across, down = float(np.cos(angle)), float(np.sin(angle))
     return lambda x, y: width_px - (across * x + down * y) % spacing_px
 

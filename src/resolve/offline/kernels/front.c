@@ -34,7 +34,7 @@ SIMD_INLINE VInt step_to_front(const KeptFrame *centre, const Footprint *sources
 SIMD_INLINE void note_velocities(const Tile *tile, VInt offsets, int x, int y)
 {
     const TilePass *pass = tile->pass;
-    const bool has_side[] = {pass->first<0, pass->last> 0};
+    const bool has_side[] = {pass->first != 0, pass->last != 0};
     const Footprint footprint = footprint_of_offsets(offsets);
     VFloat speed_px = v_splat(0);
     UNROLLED_FOR (side, 2) {
@@ -111,9 +111,10 @@ typedef struct {
     const FrontRow *fronts;
     const BodyPath *body_paths;
     int age, stride;
-    Vec2 scale, per_scale;
-    Vec2 first_px, last_px; // the middles of the region's first pixel, and of the output's last
-    float least_x_px;
+    Vec2 scale;
+    float first_x, least_x,
+        most_x;     // middles, in output pixels: of the region, and the output's ends
+    float y_px;     // in the centre
     Vec2 corner_px; // where the frame's first sample lies
     Vec2 last_sample;
     float tolerance;
@@ -128,11 +129,10 @@ typedef struct {
 SIMD_INLINE Front trace_front(const Sightline *line, int x)
 {
     const FrontRow *fronts = line->fronts;
-    const Points now = {
-        {v_clamp((line->first_px.x + ((float)x + v_lane_index())) * line->per_scale.x,
-                 v_splat(line->least_x_px), v_splat(line->last_px.x)),
-         v_splat(line->first_px.y)},
-        row_load(fronts->inverse_depth, x)};
+    const VFloat middle = v_clamp(line->first_x + ((float)x + v_lane_index()),
+                                  v_splat(line->least_x), v_splat(line->most_x));
+    const Points now = {{middle * (1 / line->scale.x), v_splat(line->y_px)},
+                        row_load(fronts->inverse_depth, x)};
     const Row *velocity_px = fronts->velocity_px[line->age > 0];
     const float age = (float)line->age;
     Front front = {{v_fma(age, row_load(velocity_px[0], x), now.place_px.x),
@@ -152,7 +152,10 @@ SIMD_INLINE Front trace_front(const Sightline *line, int x)
                         v_select(lanes, then.inverse_depth, front.inverse_depth),
                         v_select(lanes, v_splat(line->tolerance), front.tolerance)};
     }
-    front.sample = (VVec2){front.sample.x - line->corner_px.x, front.sample.y - line->corner_px.y};
+    // A long chain of wild motions can come to anything, even NaN.
+    const VFloat least = v_splat(-MAX_HALF), most = v_splat(MAX_HALF);
+    front.sample = (VVec2){v_clamp(front.sample.x - line->corner_px.x, least, most),
+                           v_clamp(front.sample.y - line->corner_px.y, least, most)};
     return front;
 }
 
@@ -242,7 +245,6 @@ static Sightline sightline_of(const Tile *tile, int age, int y)
     const KeptFrame *frame = pass->frames[age];
     const Window output = pass->output->colour.window;
     const Vec2 scale = {pass->params->upscale[0], pass->params->upscale[1]};
-    const Vec2 per_scale = {1 / scale.x, 1 / scale.y};
     // The edges of the output repeat.
     const int row = output.y + clamp_int(tile->region.y + y, 0, output.height - 1);
     return (Sightline){
@@ -251,10 +253,10 @@ static Sightline sightline_of(const Tile *tile, int age, int y)
         .age = age,
         .stride = frame->depth_codes.stride,
         .scale = scale,
-        .per_scale = per_scale,
-        .first_px = {(float)(output.x + tile->region.x) + 0.5f, ((float)row + 0.5f) * per_scale.y},
-        .last_px = {((float)(output.x + output.width) - 0.5f) * per_scale.x, 0},
-        .least_x_px = ((float)output.x + 0.5f) * per_scale.x,
+        .first_x = (float)(output.x + tile->region.x) + 0.5f,
+        .least_x = (float)output.x + 0.5f,
+        .most_x = (float)(output.x + output.width) - 0.5f,
+        .y_px = ((float)row + 0.5f) * (1 / scale.y),
         .corner_px = {(float)frame->window.x + (0.5f - frame->jitter_px.x),
                       (float)frame->window.y + (0.5f - frame->jitter_px.y)},
         .last_sample = {(float)(frame->window.width - 1), (float)(frame->window.height - 1)},

@@ -14,10 +14,8 @@ enum { LEVEL_UNIT = 4096, SPREAD_UNIT = 1024, COUNT_UNIT = 1500 };
 // Less for a sample that is old, that lost its way, or that has slid behind something.
 SIMD_INLINE VFloat geometric_weight(VInt traits, float by_age)
 {
-    const VFloat parallax = v_to_float(trait_of(traits, TRAITS_PATH, 1));
-    const VFloat showing =
-        v_select(is_behind_centre(traits), v_fma(-0.3f, parallax, 1.0f), v_splat(1));
-    return showing * v_fma(-0.25f * by_age, v_to_float(trait_of(traits, TRAITS_PATH, 0)), by_age);
+    return share_showing(traits) *
+           v_fma(-0.25f * by_age, v_to_float(trait_of(traits, TRAITS_PATH, 0)), by_age);
 }
 
 // Alpha counts as it shows over the backdrop.
@@ -67,7 +65,7 @@ SIMD_INLINE void estimate_vector(const Tile *tile, const float *by_age, int x, i
 void TIERED(estimate_roughly)(const Tile *given, int y)
 {
     const Tile own = *given, *tile = &own;
-    float by_age[2 * MAX_RADIUS + 1];
+    float by_age[2 * MAX_RADIUS + 1] = {0};
     for (int age = tile->pass->first; age <= tile->pass->last; age++)
         by_age[MAX_RADIUS + age] =
             1 / (1 + (float)(age * age) / (HALF_WEIGHT_AGE * HALF_WEIGHT_AGE));

@@ -121,6 +121,13 @@ SIMD_INLINE VMask is_behind_centre(VInt traits)
     return v_less_int(v_splat_int(SAME_DEPTH_LEVEL + 1), trait_of(traits, TRAITS_DEPTH, 1));
 }
 
+// Less for a sample that has slid behind something.
+SIMD_INLINE VFloat share_showing(VInt traits)
+{
+    const VFloat parallax = v_to_float(trait_of(traits, TRAITS_PATH, 1));
+    return v_select(is_behind_centre(traits), v_fma(-0.3f, parallax, 1.0f), v_splat(1));
+}
+
 SIMD_INLINE VInt traits_at(const Tile *tile, int age, int x, int y)
 {
     return v_load_int(samples_at(tile, age, y)->traits + x);

@@ -91,6 +91,9 @@ SIMD_INLINE VFloat final_weight(const Tile *tile, int age, int x, int y, VFloat 
     // What the mask takes from the others would be no floor if this could be slight too.
     if (age == 0)
         return v_max(v_max(weight, min_own_weight(traits)), 1.0f - passing);
+    // The networks have learnt to tell what is hidden by its colour as well.
+    if (!(tile->pass->params->reject & REJECT_SHADING))
+        weight *= share_showing(traits) * share_showing(traits);
     if (frame->extras & EXTRA_REACTIVE)
         weight *=
             1.0f - tile->pass->params->reactive * fetch_half(tile, age, &frame->reactive, x, y);
@@ -101,6 +104,7 @@ SIMD_INLINE VFloat final_weight(const Tile *tile, int age, int x, int y, VFloat 
 typedef struct {
     VFloat whole[2 * MAX_RADIUS + 1];
     VFloat in_quadrant[2 * MAX_RADIUS + 1][QUADRANTS];
+    int count;
 } Weights;
 
 // `context` is NULL if no lane is in doubt.
@@ -108,15 +112,15 @@ SIMD_INLINE void weigh_samples(const Tile *tile, int x, int y, const Context *co
                                Weights *weights)
 {
     const TilePass *pass = tile->pass;
+    const int count = weights->count = frame_count_of(pass);
     Verdict verdicts[2 * MAX_RADIUS + 1];
-    for (int age = pass->first; age <= pass->last; age++) {
-        const VInt traits = traits_at(tile, age, x, y);
+    for (int i = 0; i < count; i++) {
+        const VInt traits = traits_at(tile, pass->first + i, x, y);
         const Verdict plain = {v_to_float(trait_of(traits, TRAITS_FLAGS, 1)),
                                place_of(traits, TRAITS_OWN_PLACE)};
-        verdicts[age - pass->first] =
-            context ? judge_samples(tile, context, age, x, y, plain) : plain;
+        verdicts[i] = context ? judge_samples(tile, context, pass->first + i, x, y, plain) : plain;
     }
-    for (int i = 0; i < frame_count_of(pass); i++) {
+    for (int i = 0; i < count; i++) {
         const VFloat weight = final_weight(tile, pass->first + i, x, y, verdicts[i].weight);
         const VFloat right = v_saturate(v_fma(1 / SHARING_WIDTH_PX, verdicts[i].place.x, 0.5f));
         const VFloat low = v_saturate(v_fma(1 / SHARING_WIDTH_PX, verdicts[i].place.y, 0.5f));
@@ -133,16 +137,19 @@ SIMD_INLINE void add_weights(const Tile *tile, const Weights *weights, int x, in
 {
     const TilePass *pass = tile->pass;
     WeighedRow *row = RING_AT(tile->pixels->weighed, y);
-    VFloat total = v_splat(0), squares = total, sums[QUADRANTS] = {0}, guides[GUIDE_COUNT] = {0};
-    for (int age = pass->first; age <= pass->last; age++) {
-        const VFloat weight = weights->whole[age - pass->first];
+    VFloat own = v_splat(0), total = own, squares = own;
+    VFloat sums[QUADRANTS] = {0}, guides[GUIDE_COUNT] = {0};
+    for (int i = 0; i < weights->count; i++) {
+        const int age = pass->first + i;
+        const VFloat weight = weights->whole[i];
+        own = age == 0 ? weight : own;
         total += weight;
         squares = v_fma(weight, weight, squares);
         UNROLLED_FOR (q, QUADRANTS)
-            sums[q] += weights->in_quadrant[age - pass->first][q];
+            sums[q] += weights->in_quadrant[i][q];
         if (has_guides(pass->frames[age]))
-            UNROLLED_FOR (i, GUIDE_COUNT)
-                guides[i] += weight * fetch_half(tile, age, &pass->frames[age]->guide[i], x, y);
+            UNROLLED_FOR (j, GUIDE_COUNT)
+                guides[j] += weight * fetch_half(tile, age, &pass->frames[age]->guide[j], x, y);
     }
     UNROLLED_FOR (i, GUIDE_COUNT)
         row_store(row->guide[i], x, guides[i] / total);
@@ -151,7 +158,7 @@ SIMD_INLINE void add_weights(const Tile *tile, const Weights *weights, int x, in
         row_store(row->sureness[q], x, squash(sums[q], v_splat(HALF_SURE_WEIGHT)));
     }
     row_store(row->weight[QUADRANTS], x, sums[0] + sums[1] + sums[2] + sums[3]);
-    row_store(tile->pixels->own_share, x, weights->whole[-pass->first] / total);
+    row_store(tile->pixels->own_share, x, own / total);
     row_store(tile->pixels->sample_count, x, total * total / squares);
 }
 
@@ -170,14 +177,14 @@ SIMD_INLINE void take_means(const Tile *tile, const Weights *weights, int image,
     WeighedRow *row = RING_AT(tile->pixels->weighed, y);
     VColour sums[QUADRANTS + 1] = {0};
     UNROLLED_FOR (half, 2)
-        for (int age = pass->first; age <= pass->last; age++) {
+        for (int frame = 0; frame < weights->count; frame++) {
+            const int age = pass->first + frame;
             const VColour colour =
                 image ? layer_colour_at(tile, image, age, x, y) : colour_at(tile, age, x, y);
             UNROLLED_FOR (i, 2 * QUADRANTS) {
                 const int q = i / 2, c = 2 * half + i % 2;
                 sums[q].channel[c] =
-                    v_fma(colour.channel[c], weights->in_quadrant[age - pass->first][q],
-                          sums[q].channel[c]);
+                    v_fma(colour.channel[c], weights->in_quadrant[frame][q], sums[q].channel[c]);
             }
         }
     sums[QUADRANTS] = colour_add(colour_add(colour_add(sums[0], sums[1]), sums[2]), sums[3]);

@@ -222,6 +222,25 @@ static void a_railing_thinner_than_a_pixel_stays_whole_as_it_crosses_a_wall(void
     assert_at_least(score(offline_params(), railing, 8), score(resolve_defaults, railing, 8) + 2);
 }
 
+// Bars that hide two fifths of a wall. All is one grey, so every sample counts alike.
+static Hit grey_fence(float x, float y, int time)
+{
+    const float across = (x - 1.37f * (float)time + 0.11f * y) / 5.3f;
+    const bool is_bar = across - floorf(across) < 0.4f;
+    return (Hit){{0.5f, 0.5f, 0.5f, 1}, is_bar ? 2 : 10, {is_bar ? 1.37f : -0.4f, 0}};
+}
+
+// In a pixel that a bar partly covers, the wall is missing from the frames in which another hid it.
+// Only depth tells that those saw past the first.
+static void what_a_fence_hid_is_made_up_for_at_its_edges(void **state)
+{
+    ResolveParams params = offline_params();
+    const double filled = played_debug_mean(params, grey_fence, WINDOW, 8, DEBUG_SAMPLES, INNER);
+    params.reject = REJECT_SHADING;
+    const double unfilled = played_debug_mean(params, grey_fence, WINDOW, 8, DEBUG_SAMPLES, INNER);
+    assert_at_least(filled, unfilled + 0.5);
+}
+
 static Vec2 whip_px;
 
 static Hit whip_pan(float x, float y, int time)
@@ -323,6 +342,7 @@ int main(void)
         cmocka_unit_test(the_reactive_mask_is_a_floor_under_the_frame_itself),
         cmocka_unit_test(thin_wires_survive_with_their_alpha),
         cmocka_unit_test(a_railing_thinner_than_a_pixel_stays_whole_as_it_crosses_a_wall),
+        cmocka_unit_test(what_a_fence_hid_is_made_up_for_at_its_edges),
         cmocka_unit_test(motion_of_300_pixels_a_frame_is_followed),
         cmocka_unit_test(pixel_filters_have_their_shapes),
         cmocka_unit_test(fxaa_and_debug_layers_see_a_lone_frame_for_what_it_is),
