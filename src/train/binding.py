@@ -9,7 +9,7 @@ import torch
 from torch import Tensor
 
 BUILD_DIR = Path(os.environ.get("TAA_BUILD_DIR", Path(__file__).resolve().parents[2] / "build"))
-CHOICE_INPUT_COUNT, SAMPLE_INPUT_COUNT, SAMPLE_VALUE_COUNT, SUMMARY_COUNT = 17, 32, 6, 16
+CHOICE_INPUT_COUNT, SAMPLE_INPUT_COUNT, SAMPLE_VALUE_COUNT, SUMMARY_COUNT = 17, 36, 6, 16
 Span = tuple[int, int, int]  # the first frame, the centre and the last
 
 

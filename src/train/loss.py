@@ -12,7 +12,7 @@ FLICKER_WEIGHT, HARM_WEIGHT, ENERGY_WEIGHT, BLOCK_LIGHT_WEIGHT = 0.5, 4.0, 1.0, 
 PRICE_RATE, PRICE_MEMORY, MAX_PRICE = 3.0, 0.995, 6.0
 # A block is harmed once its mean square is this much above the input's: half of what is visible.
 HARM_MARGIN, BLOCK_PX = 0.5 * 0.015 ** 2, 8
-GHOST_MARGIN, GHOST_WEIGHT = 0.004, 150.0
+GHOST_MARGIN, GHOST_WEIGHT = 0.004, 350.0
 
 
 def block_means(squares: Tensor) -> Tensor:

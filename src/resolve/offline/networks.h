@@ -5,7 +5,7 @@
 #include "resolve/network/byte_layer.h"
 #include "resolve/network/fixed_point.h"
 
-enum { SAMPLE_INPUT_COUNT = 32, EMBEDDING_WIDTH = 16, SUMMARY_COUNT = 16, HINT_COUNT = 8 };
+enum { SAMPLE_INPUT_COUNT = 36, EMBEDDING_WIDTH = 16, SUMMARY_COUNT = 16, HINT_COUNT = 8 };
 enum { EMBEDDING_PAIRS = EMBEDDING_WIDTH / 2, QUADRANT_TAP_COUNT = 13 };
 // The context begins with a shift for each unit of the embeddings, and ends with the hints.
 enum { CONTEXT_FALLOFF = EMBEDDING_WIDTH, CONTEXT_FRONT_SHARE, CONTEXT_FIRST_HINT };

@@ -34,6 +34,7 @@ enum {
     RESIDUAL_BRIGHTNESS, // as a share of the pixel's level, and of its spread
     RESIDUAL_HUE,        // towards orange, and towards green
     RESIDUAL_MISS,       // the magnitude of brightness and hue; a constant, which counts samples
+    RESIDUAL_OUTLIER, // how much brighter and darker, up to a limit: the sums tell a spark's size
     RESIDUAL_COUNT,
 };
 
@@ -67,13 +68,13 @@ typedef struct {
 
 // A frame's residuals, summed down the columns over three rows or over all.
 typedef struct {
-    Row near_brightness, near_hue, near_miss;
+    Row near_brightness, near_hue, near_miss, near_outliers;
     Row wide_brightness;
 } ColumnSums;
 
 // The centre's residuals, which the other frames' are held against.
 typedef struct {
-    Row own, near, wide, hue;
+    Row own, near, wide, hue, outliers;
 } CentreRow;
 
 // What is known of a pixel before its samples are weighted.

@@ -7,7 +7,7 @@
 // A frame's residuals at a pixel, and their sums over 3x3 and 5x5.
 typedef struct {
     VPairs own, own_hue;
-    VPairs near, hue, miss;
+    VPairs near, hue, miss, outliers;
     VPairs wide;
 } Surroundings;
 
@@ -26,6 +26,7 @@ SIMD_INLINE Surroundings surroundings_at(const ColumnSums *columns, Row *residua
                           .near = sum_of_columns(columns->near_brightness, x, 1),
                           .hue = sum_of_columns(columns->near_hue, x, 1),
                           .miss = sum_of_columns(columns->near_miss, x, 1),
+                          .outliers = sum_of_columns(columns->near_outliers, x, 1),
                           .wide = sum_of_columns(columns->wide_brightness, x, BLUR_RADIUS)};
 }
 
@@ -93,5 +94,7 @@ SIMD_INLINE void describe_samples(const CentreRow *centre, const Surroundings *a
     GIVE(decay(distance(around->hue, row_load_pairs(centre->hue, x)), 3));
     GIVE(decay(around->miss, 2));
     GIVE(decay(distance(around->own_hue, zero), 4));
+    GIVE(excess(around->outliers, row_load_pairs(centre->outliers, x)));
+    GIVE(excess(row_load_pairs(centre->outliers, x), around->outliers));
 #undef GIVE
 }

@@ -28,6 +28,7 @@ SIMD_INLINE void sum_columns(const Tile *tile, int age, int y)
         row_store_pairs(columns->near_brightness, x, brightness);
         row_store_pairs(columns->near_hue, x, near_column(rows, RESIDUAL_HUE, x));
         row_store_pairs(columns->near_miss, x, near_column(rows, RESIDUAL_MISS, x));
+        row_store_pairs(columns->near_outliers, x, near_column(rows, RESIDUAL_OUTLIER, x));
         row_store_pairs(columns->wide_brightness, x,
                         widened(brightness, rows, RESIDUAL_BRIGHTNESS, x));
     }

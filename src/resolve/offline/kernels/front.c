@@ -10,6 +10,8 @@
 static const float PARALLAX_LEVELS_PX[] = {0.3f, 1, 3};
 // A front that is no body keeps its depth only roughly: to this share more for each frame.
 static const float DEPTH_DRIFT = 0.01f;
+// The networks are told the speed, up to this many times its fraction of a pixel.
+static const float SPEED_A_FRACTION = 100;
 
 // Of the centre's 3x3, the sample whose depth is nearest to the front's, from the pixel's own.
 SIMD_INLINE VInt step_to_front(const KeptFrame *centre, const Footprint *sources, VFloat front)
@@ -49,7 +51,9 @@ SIMD_INLINE void note_velocities(const Tile *tile, VInt offsets, int x, int y)
                 vec2_select(group.lanes, load_half_vector(planes, group.offset), velocity_px);
         row_store(tile->pixels->fronts.velocity_px[side][0], x, velocity_px.x);
         row_store(tile->pixels->fronts.velocity_px[side][1], x, velocity_px.y);
-        speed_px = v_max(speed_px, v_max(v_abs(velocity_px.x), v_abs(velocity_px.y)));
+        // Whole pixels shift a picture, but move no sample within its pixel.
+        speed_px = v_max(speed_px, v_min(v_max(v_abs(velocity_px.x), v_abs(velocity_px.y)),
+                                         SPEED_A_FRACTION * fractional_speed_px(velocity_px)));
     }
     row_store(estimates_at(tile, y)->speed_px, x, speed_px);
 }

@@ -10,6 +10,8 @@ static const float MAX_CALM_DIFFERENCE = 0.02f, MIN_CALM_SAMPLES = 3;
 static const float MIN_SPREAD_SHARE = 0.02f;
 // What 1 comes to in sixteen bits: a share of the level or of the spread, or a sample.
 enum { LEVEL_UNIT = 4096, SPREAD_UNIT = 1024, COUNT_UNIT = 1500 };
+// Nine of these fill sixteen bits. It is reached at about the level, or half of it if darker.
+static const float MAX_OUTLIER = INT16_MAX / 9.0f;
 
 // Less for a sample that is old, that lost its way, or that has slid behind something.
 SIMD_INLINE VFloat geometric_weight(VInt traits, float by_age)
@@ -146,6 +148,10 @@ SIMD_INLINE void store_residuals(const Tile *tile, const Units *units, int age, 
                     v_pairs(v_to_int(brightness), v_to_int(brightness * units->level_in_spreads)));
     row_store_pairs(rows[RESIDUAL_HUE], x, v_pairs(v_to_int(orange), v_to_int(green)));
     row_store_pairs(rows[RESIDUAL_MISS], x, v_pairs(v_to_int(miss), count));
+    row_store_pairs(
+        rows[RESIDUAL_OUTLIER], x,
+        v_pairs_not_negative(v_pairs(v_to_int(v_min(brightness, v_splat(MAX_OUTLIER))),
+                                     v_to_int(v_min(-2.0f * brightness, v_splat(MAX_OUTLIER))))));
 }
 
 SIMD_INLINE void clear_residuals(const Tile *tile, int age, int x, int y)
@@ -155,6 +161,7 @@ SIMD_INLINE void clear_residuals(const Tile *tile, int age, int x, int y)
     const VInt none = v_splat_int(0);
     row_store_pairs(rows[RESIDUAL_BRIGHTNESS], x, v_splat_both(0));
     row_store_pairs(rows[RESIDUAL_HUE], x, v_splat_both(0));
+    row_store_pairs(rows[RESIDUAL_OUTLIER], x, v_splat_both(0));
     row_store_pairs(rows[RESIDUAL_MISS], x,
                     v_pairs(none, v_select_int(is_present, v_splat_int(COUNT_UNIT), none)));
 }

@@ -63,6 +63,7 @@ SIMD_INLINE void summarise(const Tile *tile, int x, int y)
     row_store_pairs(residuals->own, x, around.own);
     row_store_pairs(residuals->near, x, around.near);
     row_store_pairs(residuals->wide, x, around.wide);
+    row_store_pairs(residuals->outliers, x, around.outliers);
     row_store_pairs(residuals->hue, x, around.hue);
 }
 
