@@ -16,7 +16,7 @@
 //   v_gather_quads     four 16-bit values for each lane, into four runs of LANES
 //   v_pairs            a VPairs: two 16-bit integers in each lane, saturated
 //   v_pairs_from_bits, v_bits_of_pairs    the first of a pair is the low half
-//   v_splat_pair, v_max_pairs, v_add_pairs, v_subtract_pairs    the last two saturate
+//   v_splat_pair, v_min_pairs, v_max_pairs, v_add_pairs, v_subtract_pairs    the last two saturate
 //   v_multiply_pairs   a * b / 2^15, rounded half up; not for -2^15 squared
 //   v_add_products     the sum, plus both products of two VPairs; it must not overflow
 //   v_high_bytes       a VBytes: the high bytes of a VPairs that is not negative
@@ -35,7 +35,7 @@
 #define UNROLLED_FOR(i, count) for (int i = 0; (i) < (count); (i)++)
 #else
 #define SIMD_INLINE static inline __attribute__((always_inline))
-#define UNROLLED_FOR(i, count) _Pragma("GCC unroll 20") for (int i = 0; (i) < (count); (i)++)
+#define UNROLLED_FOR(i, count) _Pragma("GCC unroll 24") for (int i = 0; (i) < (count); (i)++)
 #endif
 
 #if defined(SIMD_AVX512)
@@ -90,9 +90,12 @@ SIMD_INLINE void prefetch(const void *soon_needed)
 
 SIMD_INLINE int32_t v_lane_int(VInt value, int lane)
 {
-    int32_t lanes[LANES];
-    memcpy(lanes, &value, sizeof value);
-    return lanes[lane];
+#if defined(SIMD_AVX2) || defined(SIMD_AVX512) || defined(SIMD_NEON)
+    return value[lane]; // GCC would copy an array of the lanes in halves, and stall on each
+#else
+    (void)lane;
+    return value;
+#endif
 }
 
 // NaN becomes `least`.

@@ -90,7 +90,6 @@ size_t resolve_thread_bytes(const ResolveParams *params, Window window, int laye
         return larger(motion_bytes, plane_bytes((Window){0, 0, HISTORY_SCRATCH_WIDTH,
                                                          history_scratch_height(window.width)}));
     const Window tile = {0, 0, TILE_WIDTH, tile_scratch_rows(1 + layer_count, ring_size(params))};
-    const Window z_buffer = {0, 0, z_buffer_width(resolve_output_window(params, window).width),
-                             Z_BUFFER_ROWS};
+    const Window z_buffer = {0, 0, resolve_output_window(params, window).width, Z_BUFFER_HEIGHT};
     return larger(motion_bytes, larger(plane_bytes(tile), plane_bytes(z_buffer)));
 }

@@ -9,7 +9,8 @@ import torch
 from torch import Tensor
 
 BUILD_DIR = Path(os.environ.get("TAA_BUILD_DIR", Path(__file__).resolve().parents[2] / "build"))
-CHOICE_INPUT_COUNT, SAMPLE_INPUT_COUNT, SAMPLE_VALUE_COUNT, SUMMARY_COUNT = 17, 36, 6, 16
+CHOICE_INPUT_COUNT, SAMPLE_INPUT_COUNT, SAMPLE_VALUE_COUNT, SUMMARY_COUNT = 17, 32, 6, 16
+PLACE_BYTE_COUNT = 4  # after the inputs: the sample's own x and y, and those at the front
 Span = tuple[int, int, int]  # the first frame, the centre and the last
 
 
@@ -65,7 +66,8 @@ def observe_samples(frames: Tensor, jitter_px: Tensor, gains: Tensor, spans: lis
     the values of each frame's sample, and the pixel's own values."""
     count, _, height, width = frames.shape
     lengths = [last - first + 1 for first, _, last in spans]
-    inputs = torch.empty(sum(lengths), SAMPLE_INPUT_COUNT, *output_size, dtype=torch.uint8)
+    inputs = torch.empty(sum(lengths), SAMPLE_INPUT_COUNT + PLACE_BYTE_COUNT, *output_size,
+                         dtype=torch.uint8)
     values = torch.empty(sum(lengths), SAMPLE_VALUE_COUNT, *output_size)
     pixels = torch.empty(len(spans), SUMMARY_COUNT + 1, *output_size)
     call("observe_offline_samples",

@@ -1,4 +1,6 @@
 """What training lowers. Pictures are [frame, crop, channel, y, x]."""
+import re
+
 import torch
 import torch.nn.functional as functional
 from torch import Tensor
@@ -8,8 +10,9 @@ from pictures import display
 # Errors count as their logarithm, like decibels, down to about this mean square.
 ERROR_FLOOR, REFERENCE_NOISE_SHARE = 4e-5, 0.025
 FLICKER_WEIGHT, HARM_WEIGHT, ENERGY_WEIGHT, BLOCK_LIGHT_WEIGHT = 0.5, 4.0, 1.0, 0.1
-# How fast a clip's price of light follows its error, and forgets it; and the most that it can be.
-PRICE_RATE, PRICE_MEMORY, MAX_PRICE = 3.0, 0.995, 6.0
+# How fast the prices of light follow their errors; the error that keeps a price of 1 as it is; and
+# the most that one can be.
+CLIP_PRICE_RATE, KIND_PRICE_RATE, PRICE_DECAY, MAX_PRICE = 3.0, 0.5, 5e-4, 1.5
 # A block is harmed once its mean square is this much above the input's: half of what is visible.
 HARM_MARGIN, BLOCK_PX = 0.5 * 0.015 ** 2, 8
 GHOST_MARGIN, GHOST_WEIGHT = 0.004, 350.0
@@ -35,14 +38,20 @@ class LightPrices:
         seen[:] = seen[0] + light, seen[1] + 1
         return seen[0] / seen[1]
 
+    def price(self, name: str, error: float) -> float:
+        """Also moves it on. A clip is seldom drawn, so a part is shared with all of its kind."""
+        parts = {name: CLIP_PRICE_RATE, re.sub(r"-\d+", "", name): KIND_PRICE_RATE}
+        total = sum(self.prices.get(key, 0.0) for key in parts)
+        for key, rate in parts.items():
+            price = (1 - PRICE_DECAY * rate) * self.prices.get(key, 0.0) + rate * error
+            self.prices[key] = min(max(price, -MAX_PRICE), MAX_PRICE)
+        return total
+
     def loss(self, pictures: Tensor, references: Tensor, clip_names: list[str]) -> Tensor:
         kept, true = pictures.mean((0, 2, 3, 4)), references.mean((0, 2, 3, 4))
         usual = torch.tensor(list(map(self.mean_light, clip_names, true.tolist())))
         excess = (kept - true) / (usual + 1e-3)
-        prices = torch.tensor([self.prices.get(name, 0.0) for name in clip_names])
-        for name, error in zip(clip_names, excess.clamp(-1, 1).tolist()):
-            price = PRICE_MEMORY * self.prices.get(name, 0.0) + PRICE_RATE * error
-            self.prices[name] = min(max(price, -MAX_PRICE), MAX_PRICE)
+        prices = torch.tensor(list(map(self.price, clip_names, excess.clamp(-1, 1).tolist())))
         penalty = ENERGY_WEIGHT * (excess.square() + 1e-5).sqrt()
         loss: Tensor = (penalty + prices * (excess - excess.detach())).mean()
         return loss

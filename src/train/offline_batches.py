@@ -12,7 +12,7 @@ from offline_model import OfflineModel
 from offline_samples import Samples, observe, span_around
 
 CROP_SIDE, CROP_MARGIN, CROP_COUNT = 28, 2, 5
-POOL_SIZE, PAIRS_A_CLIP, CROPS_A_PAIR, STEPS_A_CLIP = 3000, 2, 10, 24
+POOL_SIZE, PAIRS_A_CLIP, CROPS_A_PAIR, STEPS_A_CLIP = 3000, 2, 8, 16
 
 
 @dataclass

@@ -1,6 +1,7 @@
 """Operations on pictures, as tensors whose last three indices are channel, y and x."""
 import functools
 from fractions import Fraction
+from typing import Any
 
 import torch
 import torch.nn.functional as functional
@@ -41,6 +42,36 @@ def display(colour: Tensor) -> Tensor:
 
 def padded(pictures: Tensor, radius: int) -> Tensor:
     return functional.pad(pictures, (radius,) * 4, "replicate")
+
+
+class Shift(torch.autograd.Function):
+    """PyTorch's own way, a stack of slices, is several times slower in both directions."""
+
+    @staticmethod
+    def forward(ctx: Any, *args: Any, **kwargs: Any) -> Tensor:
+        wide, ctx.windows = args
+        ctx.shape = wide.shape
+        result = torch.empty(len(ctx.windows), *wide[ctx.windows[0]].shape)
+        for copy, window in zip(result, ctx.windows):
+            copy.copy_(wide[window])
+        return result
+
+    @staticmethod
+    def backward(ctx: Any, *grad_outputs: Any) -> tuple[Tensor, None]:
+        total = torch.zeros(ctx.shape)
+        for gradient, window in zip(grad_outputs[0], ctx.windows):
+            total[window].add_(gradient)
+        return total, None
+
+
+def shifted(layers: Tensor, taps: list[tuple[int, int, int]]) -> Tensor:
+    """For each tap, which is a layer, a row and a column: what lies there from each pixel."""
+    radius, (height, width) = max(max(abs(y), abs(x)) for _, y, x in taps), layers.shape[-2:]
+    wide = padded(layers.flatten(0, -3), radius).unflatten(0, layers.shape[:-2])
+    result: Tensor = Shift.apply(wide, [
+        (layer, ..., slice(radius + y, radius + y + height), slice(radius + x, radius + x + width))
+        for layer, y, x in taps])
+    return result
 
 
 def blurred(pictures: Tensor, radius: int) -> Tensor:

@@ -11,7 +11,7 @@ MIN_CONTRAST, FADING_CONTRAST, MAX_CONTRAST, SLACK_SHARE = 0.005, 1.75, 2.75, 0.
 SQUARE = [(y, x) for y in range(-RADIUS, RADIUS + 1) for x in range(-RADIUS, RADIUS + 1)]
 TAPS = [*((y, x) for y, x in SQUARE if max(abs(y), abs(x)) == 1),
         *((y, x) for y, x in SQUARE if max(abs(y), abs(x)) == 2 and abs(y) != abs(x)), (0, 0)]
-HIDDEN_WIDTHS = {"history": [24, 16], "offline": [48, 32]}
+HIDDEN_WIDTHS = {"history": [24, 16], "offline": [32, 16]}
 
 
 def spatial_network(mode: str) -> Network:

@@ -27,13 +27,14 @@ from spatial_model import HIDDEN_WIDTHS, spatial_network
 CHOICE_SCHEDULE = (5000, 5e-3)
 HISTORY_SCHEDULES = {2: (5000, 5e-3), 1: (1400, 4e-3)}
 UPSCALE_SCHEDULE = (2500, 4e-3)
-OFFLINE_SCHEDULE = (26000, 6e-3)
+OFFLINE_SCHEDULE = (36000, 6e-3)
 # The offline networks serve every factor, and see each of FACTORS this often beside 1:1.
 OFFLINE_FACTOR_WEIGHTS = (0.1, 0.3, 0.04)
 # Renders as they were saved are what offline mode is for; the other clips guard against faults.
-# The first pattern that a clip's name matches gives a factor on its weight.
-OFFLINE_EMPHASES = {r"cycles-\d+$": 3.5, r"capture-\d+$": 3, r"drawn-\d+$": 2,
-                    r".*, filtered$": 2.5, r"": 1}
+# The first pattern that a clip's name matches gives a factor on its weight. Stills and showers of
+# sparks (shots/drawn.py) are few, and show the faintest faults.
+OFFLINE_EMPHASES = {r"cycles-\d*9$": 5, r"cycles-\d+$": 4, r"capture-\d+$": 3.5,
+                    r"drawn-(8|9|10)\d$": 6, r"drawn-\d+$": 2, r".*, filtered$": 2.5, r"": 1}
 SPATIAL_SCHEDULE = (30000, 8e-3)
 SPATIAL_FACTOR_WEIGHTS = (0.1, 0.2, 0.05)
 PARTS = ["choice", "history", "upscaling", "offline"]

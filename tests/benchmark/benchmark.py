@@ -134,12 +134,12 @@ def networks(source, settings):
     rates = json.loads(call(TIME_NETWORKS).stdout)
     peaks = [[name, *(f"{each[name] / 1e9:.1f}" for each in rates.values())]
              for name in ("peak", "byte_peak")]
-    peak_of = {name: "byte_peak" if name == "sample" else "peak"
+    peak_of = {name: "byte_peak" if name.startswith("byte_") else "peak"
                for name in rates["scalar"] if not name.endswith("peak")}
     rows = [[name, *(f"{100 * each[name] / each[peak]:.0f}%" for each in rates.values())]
             for name, peak in peak_of.items()]
-    print_table("Networks, as shares of one core's peak in billions of multiply-adds a second: of "
-                "bytes for the sample's, else of 16 bits", [["network", *rates], *peaks, *rows])
+    print_table("Networks, as shares of one core's peak in billions of multiply-adds a second, of "
+                "bytes or of 16 bits", [["network", *rates], *peaks, *rows])
 
 
 def whole(source, settings):

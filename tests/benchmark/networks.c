@@ -13,49 +13,44 @@ enum { TRIES = 40, PEAK_ROUNDS = 20000, NETWORK_ROUNDS = 20 };
 
 static const struct {
     const char *name;
-    const Network *network; // or NULL for a peak
-    bool is_of_bytes;
-} LOOPS[] = {
-    {"peak", NULL},
-    {"byte_peak", NULL, true},
-    {"choice", &motion_choice_network},
-    {"history", &history_2x_network},
-    {"spatial_history", &spatial_history_network},
-    {"sample", &offline_sample_network, true},
-    {"context", &offline_context_network},
-    {"quadrant", &offline_quadrant_network},
-    {"spatial_offline", &spatial_offline_network},
-};
+    const Network *network;
+} NETWORKS[] = {{"peak"},
+                {"choice", &motion_choice_network},
+                {"history", &history_2x_network},
+                {"spatial_history", &spatial_history_network},
+                {"spatial_offline", &spatial_offline_network}};
 
-// Those that only fill up a block do not count.
-static int weight_count(const Network *network)
-{
-    int count = 0;
-    for (int i = 0; i < network->layer_count; i++)
-        count += network->layers[i].input_count * network->layers[i].output_count;
-    return count;
-}
+static const struct {
+    const char *name;
+    const ByteNetwork *network;
+} BYTE_NETWORKS[] = {{"peak"},
+                     {"sample", &offline_sample_network},
+                     {"context", &offline_context_network},
+                     {"quadrant", &offline_quadrant_network}};
 
-static double byte_rate_of(const Network *network, const TimedLoops *loops)
-{
-    ByteLayer bytes;
-    if (network)
-        layer_to_bytes(network->layers, &bytes);
-    const double start = now_seconds();
-    const double done = network
-                            ? weight_count(network) * loops->sample_network(&bytes, NETWORK_ROUNDS)
-                            : loops->byte_peak(PEAK_ROUNDS);
-    return done / (now_seconds() - start);
-}
-
+// Of the peak, if there is no network. Weights that only fill up a block do not count.
 static double rate_of(const Network *network, const TimedLoops *loops)
 {
     FixedNetwork fixed;
+    int weight_count = 0;
     if (network)
-        network_to_fixed_point(network, NULL, &fixed);
+        network_to_fixed_point(network, &fixed);
+    for (int i = 0; network && i < network->layer_count; i++)
+        weight_count += network->layers[i].input_count * network->layers[i].output_count;
     const double start = now_seconds();
-    const double done = network ? weight_count(network) * loops->network(&fixed, NETWORK_ROUNDS)
-                                : loops->peak(PEAK_ROUNDS);
+    const double done =
+        network ? weight_count * loops->network(&fixed, NETWORK_ROUNDS) : loops->peak(PEAK_ROUNDS);
+    return done / (now_seconds() - start);
+}
+
+static double byte_rate_of(const ByteNetwork *network, const TimedLoops *loops)
+{
+    int weight_count = 0;
+    for (int i = 0; network && i < network->layer_count; i++)
+        weight_count += network->layers[i].input_count * network->layers[i].output_count;
+    const double start = now_seconds();
+    const double done = network ? weight_count * loops->byte_network(network, NETWORK_ROUNDS)
+                                : loops->byte_peak(PEAK_ROUNDS);
     return done / (now_seconds() - start);
 }
 
@@ -65,15 +60,19 @@ int main(void)
         const TimedLoops *loops = KERNEL_OF(const TimedLoops, timed_loops, tier);
         if (!loops || !cpu_supports(tier))
             continue;
-        double best[COUNT_OF(LOOPS)] = {0};
-        for (int i = 0; i < TRIES * COUNT_OF(LOOPS); i++) {
-            const int loop = i % COUNT_OF(LOOPS);
-            best[loop] = fmax(best[loop], (LOOPS[loop].is_of_bytes ? byte_rate_of : rate_of)(
-                                              LOOPS[loop].network, loops));
+        double best[COUNT_OF(NETWORKS)] = {0}, best_of_bytes[COUNT_OF(BYTE_NETWORKS)] = {0};
+        for (int round = 0; round < TRIES; round++) {
+            for (int i = 0; i < COUNT_OF(best); i++)
+                best[i] = fmax(best[i], rate_of(NETWORKS[i].network, loops));
+            for (int i = 0; i < COUNT_OF(best_of_bytes); i++)
+                best_of_bytes[i] =
+                    fmax(best_of_bytes[i], byte_rate_of(BYTE_NETWORKS[i].network, loops));
         }
         printf("%s\"%s\": ", tier == CPU_SCALAR ? "{" : "}, ", cpu_tier_names[tier]);
-        for (int i = 0; i < COUNT_OF(LOOPS); i++)
-            printf("%s\"%s\": %.0f", i == 0 ? "{" : ", ", LOOPS[i].name, best[i]);
+        for (int i = 0; i < COUNT_OF(best); i++)
+            printf("%s\"%s\": %.0f", i == 0 ? "{" : ", ", NETWORKS[i].name, best[i]);
+        for (int i = 0; i < COUNT_OF(best_of_bytes); i++)
+            printf(", \"byte_%s\": %.0f", BYTE_NETWORKS[i].name, best_of_bytes[i]);
     }
     puts("}}");
     return 0;

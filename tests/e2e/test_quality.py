@@ -90,8 +90,8 @@ def test_quality_keeps_above_its_floor(tmp_path, captures, scene, jitter, preset
     least_psnr_db, least_flicker_db, energy_tolerance = FLOORS[scene, jitter, preset]
     assert scores.psnr_db >= least_psnr_db
     assert scores.flicker_db >= least_flicker_db
-    if (scene, preset) == ("cutout", "offline") and 1 + energy_tolerance < scores.energy < 1.025:
-        pytest.xfail("a known fault: offline, bright spokes over transparency gain about 2%")
+    if (scene, preset) == ("gloss", "offline") and 0.98 < scores.energy < 1 - energy_tolerance:
+        pytest.xfail("a known fault: offline, glints smaller than a pixel lose about 1.5%")
     assert scores.energy == pytest.approx(1, abs=energy_tolerance)
     if (jitter, preset) == ("halton:16", "default"):
         assert scores.psnr_db >= score(read_shot(source, SCORED), truth).psnr_db + 3

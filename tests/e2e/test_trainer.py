@@ -57,8 +57,12 @@ def test_a_few_steps_of_training_write_weights_that_load(tmp_path):
     [checkpoint] = (tmp_path / "data").glob("offline-*.pt")
     trained, moments, steps = torch.load(checkpoint)
     assert steps >= 2 and all(layer.mean.abs().sum() > 0 for layer in moments)
-    for name, values in loaded_offline_model(tmp_path / "weights").state_dict().items():
-        assert values.isfinite().all() and torch.equal(values, trained[name])
+    model = offline_model.OfflineModel()
+    model.load_state_dict(trained)
+    for network, loaded in zip(model.networks(),
+                               loaded_offline_model(tmp_path / "weights").networks()):
+        inputs = torch.randint(128, (network.layers[0].in_features, 100)).float()
+        assert torch.equal(loaded(inputs), network(inputs)) and loaded(inputs).isfinite().all()
 
 
 def test_a_resumed_run_draws_new_batches_and_a_finished_one_says_so(tmp_path, capsys):
@@ -201,7 +205,7 @@ def test_the_offline_kernels_agree_with_the_model(tmp_path, radius, is_jitter_kn
             picture = model([seen.samples()])[0]
         difference = np.abs(picture.permute(1, 2, 0).numpy() - wanted[centre, ..., :3])
         inner = difference[2:-2, 2:-2]  # the two fill in differently beyond the edge
-        # The kernels run the networks in 16 bits.
+        # A difference in the last bit of a float can tip the rounding to a byte.
         assert inner.mean() < 2 ** -14 and np.quantile(inner, 0.99) < 1e-3
 
 

@@ -152,6 +152,11 @@ SIMD_INLINE VInt v_bits_of_pairs(VPairs pairs)
     return (VInt)pairs;
 }
 
+SIMD_INLINE VPairs v_min_pairs(VPairs a, VPairs b)
+{
+    return _mm256_min_epi16(a, b);
+}
+
 SIMD_INLINE VPairs v_max_pairs(VPairs a, VPairs b)
 {
     return _mm256_max_epi16(a, b);

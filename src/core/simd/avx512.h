@@ -175,6 +175,11 @@ SIMD_INLINE VInt v_bits_of_pairs(VPairs pairs)
     return (VInt)pairs;
 }
 
+SIMD_INLINE VPairs v_min_pairs(VPairs a, VPairs b)
+{
+    return _mm512_min_epi16(a, b);
+}
+
 SIMD_INLINE VPairs v_max_pairs(VPairs a, VPairs b)
 {
     return _mm512_max_epi16(a, b);

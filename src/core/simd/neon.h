@@ -152,6 +152,11 @@ SIMD_INLINE VInt v_bits_of_pairs(VPairs pairs)
     return vreinterpretq_s32_s16(vcombine_s16(zipped.val[0], zipped.val[1]));
 }
 
+SIMD_INLINE VPairs v_min_pairs(VPairs a, VPairs b)
+{
+    return (VPairs){{vmin_s16(a.val[0], b.val[0]), vmin_s16(a.val[1], b.val[1])}};
+}
+
 SIMD_INLINE VPairs v_max_pairs(VPairs a, VPairs b)
 {
     return (VPairs){{vmax_s16(a.val[0], b.val[0]), vmax_s16(a.val[1], b.val[1])}};

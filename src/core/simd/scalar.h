@@ -211,6 +211,11 @@ SIMD_INLINE VInt v_bits_of_pairs(VPairs pairs)
     return pairs.second * (1 << 16) + (uint16_t)pairs.first;
 }
 
+SIMD_INLINE VPairs v_min_pairs(VPairs a, VPairs b)
+{
+    return (VPairs){(int16_t)min_int(a.first, b.first), (int16_t)min_int(a.second, b.second)};
+}
+
 SIMD_INLINE VPairs v_max_pairs(VPairs a, VPairs b)
 {
     return (VPairs){(int16_t)max_int(a.first, b.first), (int16_t)max_int(a.second, b.second)};

@@ -194,7 +194,7 @@ bool history_mode_push(ResolveContext *context, HistoryMode *mode, const MotionE
     Reconstruction reconstruction[MAX_BLOCKS];
     reconstruction_for(params, frame, reconstruction);
     FixedNetwork network;
-    network_to_fixed_point(network_for(mode->latest.scale), NULL, &network);
+    network_to_fixed_point(network_for(mode->latest.scale), &network);
     const HistoryPass pass = {
         .params = params,
         .frame = frame,

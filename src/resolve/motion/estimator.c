@@ -145,7 +145,7 @@ static bool add_flow(MotionEstimator *estimator, const MotionParams *params, Tas
     if (!flow_estimate(task.pool, &estimator->search, &problem, flow, now->coarse_flow, error))
         return false;
     FixedNetwork network;
-    network_to_fixed_point(params->choice_network, NULL, &network);
+    network_to_fixed_point(params->choice_network, &network);
     task.pass = &(ChoicePass){.network = &network,
                               .frame = frame,
                               .trusts_silhouettes = params->search != SEARCH_EVERYWHERE,

@@ -41,16 +41,13 @@ static void convert_layer(const DenseLayer *layer, bool is_first, bool is_last,
         steps[output] = (double)fixed->sum_steps[output] * (1 << FIXED_SHIFT);
 }
 
-void network_to_fixed_point(const Network *network, const float *input_limits, FixedNetwork *fixed)
+void network_to_fixed_point(const Network *network, FixedNetwork *fixed)
 {
     fixed->input_count = network->layers[0].input_count;
     fixed->layer_count = network->layer_count;
     double steps[MAX_NETWORK_WIDTH];
-    for (int input = 0; input < MAX_NETWORK_WIDTH; input++) {
-        const float limit = input_limits && input < fixed->input_count ? input_limits[input] : 1;
-        fixed->per_input_step[input] = INT16_MAX / limit;
-        steps[input] = (double)limit / INT16_MAX;
-    }
+    for (int input = 0; input < MAX_NETWORK_WIDTH; input++)
+        steps[input] = 1.0 / INT16_MAX;
     for (int i = 0; i < network->layer_count; i++)
         convert_layer(&network->layers[i], i == 0, i + 1 == network->layer_count, steps,
                       &fixed->layers[i]);

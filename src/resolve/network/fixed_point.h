@@ -18,9 +18,8 @@ typedef struct {
 
 typedef struct {
     int input_count, layer_count;
-    float per_input_step[MAX_NETWORK_WIDTH];
     FixedLayer layers[MAX_NETWORK_LAYERS];
 } FixedNetwork;
 
-// Inputs saturate at `input_limits`, which are powers of two; or at 1, if that is NULL.
-void network_to_fixed_point(const Network *network, const float *input_limits, FixedNetwork *fixed);
+// Inputs saturate at -1 and 1.
+void network_to_fixed_point(const Network *network, FixedNetwork *fixed);

@@ -60,31 +60,28 @@ SIMD_INLINE void last_layer(const FixedLayer *layer, const Units *inputs, Activa
     }
 }
 
-// Runs a block of vectors up to the last layer, and returns the inputs of that.
-static const Units *run_hidden_layers(const FixedNetwork *network, const Activations *values,
-                                      int first, int vector_count, Units units[MAX_NETWORK_LAYERS])
+SIMD_INLINE void convert_inputs(int count, const Activations *values, int first, int vector_count,
+                                Units *units)
 {
-    for (int input = 0; input < network->input_count; input += 2) {
-        const int other = min_int(input + 1, network->input_count - 1);
-        const VFloat scales[] = {v_splat(network->per_input_step[input]),
-                                 v_splat(network->per_input_step[other])};
+    for (int input = 0; input < count; input += 2) {
+        const int other = min_int(input + 1, count - 1);
         UNROLLED_FOR (v, BLOCK_VECTORS) {
             // The last block is filled up, so that it reads nothing undefined.
             const int vector = min_int(first + v, vector_count - 1);
-            units[0].pair[input / 2][v] =
-                v_pairs(v_to_int(scales[0] * values->unit[input][vector]),
-                        v_to_int(scales[1] * values->unit[other][vector]));
+            units->pair[input / 2][v] = v_pairs(v_to_int(INT16_MAX * values->unit[input][vector]),
+                                                v_to_int(INT16_MAX * values->unit[other][vector]));
         }
     }
-    for (int i = 0; i + 1 < network->layer_count; i++)
-        hidden_layer(&network->layers[i], &units[i], &units[i + 1]);
-    return &units[network->layer_count - 1];
 }
 
 void TIERED(network_infer)(const FixedNetwork *network, Activations *values, int vector_count)
 {
     Units units[MAX_NETWORK_LAYERS];
-    for (int first = 0; first < vector_count; first += BLOCK_VECTORS)
-        last_layer(&network->layers[network->layer_count - 1],
-                   run_hidden_layers(network, values, first, vector_count, units), values, first);
+    const int last = network->layer_count - 1;
+    for (int first = 0; first < vector_count; first += BLOCK_VECTORS) {
+        convert_inputs(network->input_count, values, first, vector_count, units);
+        for (int i = 0; i < last; i++)
+            hidden_layer(&network->layers[i], &units[i], &units[i + 1]);
+        last_layer(&network->layers[last], &units[last], values, first);
+    }
 }

@@ -50,15 +50,42 @@ static int compare_floats(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
-// Vectors leave the matrix's scale open, and with it the change of depth.
-static RigidMotion scaled_to_depth(RigidMotion motion, const PointMotion *points, int count)
+// A thin thing has no smooth surface, but one of the taps may be of it. 0 if none is.
+static float guess_depth_ratio(const KeptFrame *before, const PointMotion *point)
 {
+    Taps taps;
+    if (!find_taps(before, point->to_px, &taps))
+        return 0;
+    float ratio = 0, least_step = MAX_DEPTH_STEP * point->inverse_depth;
+    for (int i = 0; i < 4; i++) {
+        const float step = fabsf(taps.inverse_depth[i] - point->inverse_depth);
+        if (step < least_step) {
+            least_step = step;
+            ratio = point->inverse_depth / taps.inverse_depth[i];
+        }
+    }
+    return ratio;
+}
+
+// Vectors leave the matrix's scale open, and with it the change of depth, which a fit to them alone
+// makes too small. Its error would grow from frame to frame, and turn into false parallax. So the
+// best evidence that there is enough of sets it; the last is that nothing has changed.
+static RigidMotion scaled_to_depth(RigidMotion motion, const KeptFrame *before,
+                                   const PointMotion *points, int count)
+{
+    enum { MEASURED, GUESSED, UNCHANGED };
     float factors[PROBE_COLUMNS * PROBE_ROWS];
     int known = 0;
-    for (int i = 0; i < count; i++) {
-        const float expected = rigid_motion_apply(&motion, points[i]).depth_ratio;
-        if (points[i].depth_ratio > 0 && expected > 0.5f)
-            factors[known++] = points[i].depth_ratio / expected;
+    for (int evidence = MEASURED; evidence <= UNCHANGED && known < MIN_DEPTH_PROBES; evidence++) {
+        known = 0;
+        for (int i = 0; i < count; i++) {
+            const float expected = rigid_motion_apply(&motion, points[i]).depth_ratio;
+            const float ratio = evidence == MEASURED  ? points[i].depth_ratio
+                                : evidence == GUESSED ? guess_depth_ratio(before, &points[i])
+                                                      : 1;
+            if (ratio > 0 && expected > 0.5f)
+                factors[known++] = ratio / expected;
+        }
     }
     if (known < MIN_DEPTH_PROBES)
         return motion;
@@ -73,13 +100,17 @@ static RigidMotion scaled_to_depth(RigidMotion motion, const PointMotion *points
 static RigidMotion refitted_with_depth(RigidMotion motion, RigidFit fit, const PointMotion *points,
                                        int count)
 {
+    int known = 0;
     for (int i = 0; i < count; i++) {
         PointMotion point = points[i];
         const float expected = rigid_motion_apply(&motion, point).depth_ratio;
         if (fabsf(point.depth_ratio - expected) > 0.25f * MAX_DEPTH_STEP)
             point.depth_ratio = 0;
+        known += point.depth_ratio > 0;
         rigid_fit_add(&fit, &point);
     }
+    if (known < MIN_DEPTH_PROBES)
+        return motion;
     const RigidMotion refitted = rigid_fit_solve(&fit);
     int followers = 0;
     for (int i = 0; i < count; i++)
@@ -130,8 +161,8 @@ void link_bodies(KeptFrame *before, KeptFrame *now, BodyProbes *probes)
         for (int i = 0; i < count; i++)
             points[i].depth_ratio = measure_depth_ratio(before, &points[i]);
         BodyLink *link = &now->bodies.before[body];
-        link->motion = refitted_with_depth(scaled_to_depth(now->bodies.fitted[body], points, count),
-                                           probes->empty_fit, points, count);
+        const RigidMotion scaled = scaled_to_depth(now->bodies.fitted[body], before, points, count);
+        link->motion = refitted_with_depth(scaled, probes->empty_fit, points, count);
         int *its_votes = votes + (ptrdiff_t)body * ROW;
         for (int i = 0; i < count; i++)
             count_votes(before, &link->motion, &points[i], its_votes);

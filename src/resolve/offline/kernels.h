@@ -67,20 +67,18 @@ typedef struct {
     const Splats *splats;
 } ScatterPass;
 
-// The z-buffer is the thread's own, and has 64 bits for each pixel of a few rows.
-enum { Z_BUFFER_ROWS = 48 };
-static inline int z_buffer_width(int output_width)
-{
-    return 2 * divide_up(output_width, SEGMENT_PX) * SEGMENT_PX;
-}
+// The z-buffer is the thread's own, and as wide as the output. It has the keys and then the sources
+// of a few rows.
+enum { Z_BUFFER_ROWS = 48, Z_BUFFER_HEIGHT = 2 * Z_BUFFER_ROWS };
 typedef void ScatterKernel(const ScatterPass *pass, const Plane *z_buffer, int top, int bottom);
 typedef void PlaceKernel(const ScatterPass *pass, int top, int bottom);
 
 // For the trainer: rows of `count` values, for the pixels from (x, y). For each age they are the
-// sample network's inputs, as integers; the sample's R, G and B; its guides; and 1 if it is there,
-// 0 if not, and a half for a stand-in. After the last age come the pixels' summaries, and the
-// share of each embedding.
-enum { OBSERVED_COUNT = SAMPLE_INPUT_COUNT + 3 + GUIDE_COUNT + 1 };
+// sample network's inputs and the sample's two places, as bytes; its R, G and B; its guides; and 1
+// if it is there, 0 if not, and a half for a stand-in. After the last age come the pixels'
+// summaries, and the share of each embedding.
+enum { OBSERVED_BYTE_COUNT = SAMPLE_INPUT_COUNT + 4 };
+enum { OBSERVED_COUNT = OBSERVED_BYTE_COUNT + 3 + GUIDE_COUNT + 1 };
 typedef struct {
     void (*observe)(void *context, int age, int x, int y, int count, const float *values,
                     int values_stride);
@@ -95,7 +93,6 @@ typedef struct {
 
 typedef struct {
     const ResolveParams *params;
-    const OfflineNetworks *networks;
     const KeptFrame *const *frames; // by age: [0] is the centre, [-1] the frame before
     const Splats *splats;           // likewise
     const Passage *passages;        // likewise

@@ -26,7 +26,7 @@ static void tile_task(void *argument, int item, int thread)
 // Tall tiles spend less on their borders, but each thread needs many, to end with the others.
 static TileTask plan_tiles(const ResolveContext *context, const TilePass *pass)
 {
-    enum { TILES_A_THREAD = 24, MIN_TILE_HEIGHT = 48 };
+    enum { TILES_A_THREAD = 12, MIN_TILE_HEIGHT = 48 };
     const Window window = pass->output->colour.window;
     const int columns = divide_up(window.width, TILE_WIDTH - 2 * tile_border(&pass->filter));
     const int wanted = divide_up(TILES_A_THREAD * pool_thread_count(context->pool), columns);
@@ -80,12 +80,9 @@ bool offline_mode_resolve(ResolveContext *context, OfflineMode *mode, const Fram
     const KeptFrame *const *frames = frames_by_age(span);
     Passage passages[2 * MAX_RADIUS + 1];
     chain_passages(span, passages + MAX_RADIUS);
-    OfflineNetworks networks;
-    offline_networks_prepare(&networks);
     const IdleMemory idle = {&output->colour, {&mode->count, &mode->spread}};
     const TilePass pass = {
         .params = params,
-        .networks = &networks,
         .frames = frames,
         .splats =
             splat_frames(context, &mode->splatter, frames, span->first, span->last, idle, error),

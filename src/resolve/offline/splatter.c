@@ -131,7 +131,7 @@ const Splats *splat_frames(ResolveContext *context, Splatter *splatter,
     if (!splats_resize(splats, output, error) || !resize_halves(idle.halves[0], output, error) ||
         !resize_halves(idle.halves[1], output, error) ||
         !resize_integers(&splatter->fronts, output, error) ||
-        !context_reserve_scratch(context, z_buffer_width(output.width), Z_BUFFER_ROWS, error))
+        !context_reserve_scratch(context, output.width, Z_BUFFER_HEIGHT, error))
         return NULL;
     const ScatterPass pass = {.params = &context->params,
                               .frame = frames[0],

@@ -6,7 +6,7 @@
 #include "resolve/offline/networks.h"
 #include "resolve/offline/pixel_filter.h"
 
-enum { TILE_WIDTH = 128 };
+enum { TILE_WIDTH = 256 };
 enum { QUADRANTS = 4 }; // of a pixel, counted along their rows
 enum { BLUR_RADIUS = 2 };
 
@@ -41,8 +41,9 @@ enum {
 typedef struct {
     LandedRow samples[WEIGH_LAG + 1];
     float geometric_weights[RESIDUAL_LAG + 1][TILE_WIDTH];
-    Row residuals[2 * BLUR_RADIUS + 1][RESIDUAL_COUNT];
-    int32_t embeddings[2][TILE_WIDTH * EMBEDDING_PAIRS]; // vector by vector, then pair by pair
+    // Vector by vector, then pair by pair.
+    int32_t residuals[2 * BLUR_RADIUS + 1][TILE_WIDTH * RESIDUAL_COUNT];
+    int32_t embeddings[2][TILE_WIDTH * EMBEDDING_PAIRS];
 } FrameRows;
 
 // The nearest surface in each pixel of the newest row.
@@ -86,7 +87,8 @@ typedef struct {
 // And afterwards.
 typedef struct {
     Row sureness[QUADRANTS];
-    Row weight[QUADRANTS + 1], tone[QUADRANTS + 1]; // the last is the whole pixel's
+    Row tone[QUADRANTS + 1]; // the last is the whole pixel's
+    Row weight;
     Row guide[GUIDE_COUNT];
 } WeighedRow;
 
@@ -96,9 +98,8 @@ typedef struct {
     ColumnSums columns;
     CentreRow centre;
     SummaryRow summaries[2];
-    int32_t embedding_sums[TILE_WIDTH * EMBEDDING_PAIRS]; // laid out as each frame's are
-    Row mean_embeddings[3][EMBEDDING_WIDTH];              // past a ReLU
-    Row hints[2][HINT_COUNT];                             // from the context, for the quadrants
+    Row mean_embeddings[3][EMBEDDING_PAIRS]; // past a ReLU
+    Row contexts[2][CONTEXT_PAIRS];          // stale where no pixel of a vector is in doubt
     WeighedRow weighed[3];
     Row own_share;    // the centre's, in the newest row of those
     Row sample_count; // as many of equal weight would leave as much noise

@@ -22,7 +22,7 @@ bool spatial_filter_run(ResolveContext *context, Image *held, SpatialGuide guide
         !context_reserve_scratch(context, window.width, SPATIAL_SCRATCH_ROWS, error))
         return false;
     FixedNetwork network;
-    network_to_fixed_point(guide.network, NULL, &network);
+    network_to_fixed_point(guide.network, &network);
     const SpatialPass pass = {&context->params, guide, &network, picture, held};
     SpatialKernel *const steps[] = {KERNEL_OF(SpatialKernel, filter_spatially, context->tier),
                                     KERNEL_OF(SpatialKernel, release_held_rows, context->tier)};

@@ -5,7 +5,7 @@
 
 #include <stdlib.h>
 
-enum { VALUE_COUNT = OBSERVED_COUNT - SAMPLE_INPUT_COUNT, PIXEL_VALUE_COUNT = SUMMARY_COUNT + 1 };
+enum { VALUE_COUNT = OBSERVED_COUNT - OBSERVED_BYTE_COUNT, PIXEL_VALUE_COUNT = SUMMARY_COUNT + 1 };
 
 // Of one span.
 typedef struct {
@@ -30,15 +30,15 @@ static void record(void *context, int age, int x, int y, int count, const float 
     if (y < 0 || y >= to->shape->output_height)
         return;
     for (int kind = 0; kind < OBSERVED_COUNT; kind++, values += values_stride) {
-        if (age <= to->last && kind < SAMPLE_INPUT_COUNT) {
-            uint8_t *bytes = to->inputs + (frame * SAMPLE_INPUT_COUNT + kind) * size;
+        if (age <= to->last && kind < OBSERVED_BYTE_COUNT) {
+            uint8_t *bytes = to->inputs + (frame * OBSERVED_BYTE_COUNT + kind) * size;
             for (int i = first; i < end; i++)
                 bytes[at + i] = (uint8_t)values[i];
         } else if (age <= to->last || kind < PIXEL_VALUE_COUNT) {
             float *floats =
                 age > to->last
                     ? to->pixels + kind * size
-                    : to->values + (frame * VALUE_COUNT + kind - SAMPLE_INPUT_COUNT) * size;
+                    : to->values + (frame * VALUE_COUNT + kind - OBSERVED_BYTE_COUNT) * size;
             for (int i = first; i < end; i++)
                 floats[at + i] = values[i];
         }
@@ -80,7 +80,7 @@ static bool observe_span(ResolveContext *context, OfflineMode *mode, ObservedSpa
     mode->observer = (SampleObserver){record, recording};
     const bool ok = offline_mode_resolve(context, mode, &span, output, error);
     const ptrdiff_t size = plane_size(recording->shape), count = span.last - span.first + 1;
-    recording->inputs += count * SAMPLE_INPUT_COUNT * size;
+    recording->inputs += count * OBSERVED_BYTE_COUNT * size;
     recording->values += count * VALUE_COUNT * size;
     recording->pixels += PIXEL_VALUE_COUNT * size;
     return ok;

@@ -1,6 +1,8 @@
 #include "benchmark/networks.h"
 
+#include "resolve/network/byte_infer.h"
 #include "resolve/network/infer.h"
+#include "resolve/network/weights.h"
 #include "resolve/offline/kernels/sample_layer.h"
 
 // The networks' own operation, in as many independent sums as fit in sixteen registers.
@@ -59,6 +61,19 @@ static double run_sample_network(const ByteLayer *bytes, int rounds)
     return (double)LANES * VECTORS_A_ROUND * rounds;
 }
 
+static double run_byte_network(const ByteNetwork *network, int rounds)
+{
+    enum { BATCHES_A_ROUND = 8 };
+    if (network == &offline_sample_network)
+        return run_sample_network(network->layers, rounds);
+    ByteUnits inputs;
+    ByteSums outputs;
+    memset(&inputs, 0, sizeof inputs);
+    for (int i = 0; i < rounds * BATCHES_A_ROUND; i++)
+        TIERED(byte_network_infer)(network, &inputs, &outputs);
+    return (double)LANES * BYTE_BATCH * BATCHES_A_ROUND * rounds;
+}
+
 // With the conversion of its inputs and outputs.
 static double run_network(const FixedNetwork *network, int rounds)
 {
@@ -69,4 +84,4 @@ static double run_network(const FixedNetwork *network, int rounds)
 }
 
 const TimedLoops TIERED(timed_loops) = {multiply_and_add, multiply_and_add_bytes, run_network,
-                                        run_sample_network};
+                                        run_byte_network};

@@ -1,8 +1,7 @@
-// The networks in integers, against the same in doubles.
+// The networks in 16-bit integers, against the same in doubles.
 #include "core/simd.h"
 #include "resolve/network/infer.h"
 #include "resolve/network/weights.h"
-#include "resolve/offline/kernels/sample_layer.h"
 #include "support/check.h"
 
 #include <math.h>
@@ -35,7 +34,7 @@ static void outputs_are_near_the_exact_ones(void **state)
     for (int i = 0; i < COUNT_OF(networks); i++) {
         const Network *network = networks[i];
         FixedNetwork fixed;
-        network_to_fixed_point(network, NULL, &fixed);
+        network_to_fixed_point(network, &fixed);
         const int output_count = network->layers[network->layer_count - 1].output_count;
         double mean_error = 0;
         for (int round = 0; round < ROUNDS; round++) {
@@ -56,46 +55,10 @@ static void outputs_are_near_the_exact_ones(void **state)
     }
 }
 
-// The first rounds drive each output in turn as high and as low as it goes, where a sum that
-// wrapped around would be far off.
-static void the_layer_of_bytes_is_off_only_by_the_rounding_of_its_weights(void **state)
-{
-    const DenseLayer *exact = offline_sample_network.layers;
-    assert_int_equal(exact->input_count, SAMPLE_INPUT_COUNT);
-    assert_int_equal(exact->output_count, EMBEDDING_WIDTH);
-    ByteLayer bytes;
-    SampleLayer layer;
-    layer_to_bytes(exact, &bytes);
-    spread_over_lanes(&bytes, &layer);
-    Random random = {1};
-    for (int round = 0; round < 500; round++) {
-        double wanted[MAX_NETWORK_WIDTH] = {0}, steps_off = 0.5;
-        int given[SAMPLE_INPUT_COUNT];
-        for (int i = 0; i < SAMPLE_INPUT_COUNT; i++) {
-            given[i] = round < 2 * EMBEDDING_WIDTH
-                           ? MAX_INPUT_BYTE * ((weight_of(exact, i, round / 2) > 0) == round % 2)
-                           : random_below(&random, MAX_INPUT_BYTE + 1);
-            wanted[i] = (double)given[i] / ZERO_INPUT_BYTE - 1;
-            steps_off += 0.5 * ZERO_INPUT_BYTE * fabs(wanted[i]);
-        }
-        VBytes inputs[SAMPLE_INPUT_COUNT / 2];
-        for (int i = 0; i < SAMPLE_INPUT_COUNT; i += 2)
-            inputs[i / 2] = v_high_bytes(v_pairs(given[i] << 8, given[i + 1] << 8));
-        const Embedding embedding = embedding_of(&layer, inputs);
-        infer_exactly(&offline_sample_network, wanted);
-        for (int unit = 0; unit < EMBEDDING_WIDTH; unit++) {
-            const VPairs pair = embedding.pair[unit / 2];
-            assert_near(unit % 2 ? pair.second : pair.first,
-                        wanted[unit] / bytes.output_steps[unit], steps_off);
-        }
-    }
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(outputs_are_near_the_exact_ones),
-        cmocka_unit_test(the_layer_of_bytes_is_off_only_by_the_rounding_of_its_weights),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

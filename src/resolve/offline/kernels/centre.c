@@ -36,12 +36,11 @@ SIMD_INLINE void place_vector(const ScatterPass *pass, ptrdiff_t at, VInt column
     }
     const VMask is_outside =
         v_less(v_splat(0.5f), v_max(v_abs(place.x - 0.5f), v_abs(place.y - 0.5f)));
-    const VInt traits =
-        pack_traits(TRAITS_PLACE, place_level(place.x), place_level(place.y)) |
-        depth_traits(own, nearest, farthest, depth_tolerance_of(pass->params)) |
-        v_select_int(is_outside, v_splat_int(PATH_LOST << TRAITS_PATH), v_splat_int(0));
+    const VInt traits = splat_place(place_level(place.x), place_level(place.y)) |
+                        splat_depths(own, nearest, farthest, depth_tolerance_of(pass->params)) |
+                        v_select_int(is_outside, v_splat_int(PATH_LOST), v_splat_int(0));
     v_store_int(integers_at(&pass->splats->source, at), row << SOURCE_ROW_SHIFT | columns);
-    v_store_shorts(halves_at(&pass->splats->traits, at), splat_traits_of(traits));
+    v_store_shorts(halves_at(&pass->splats->traits, at), traits);
     v_store_shorts(halves_at(&pass->depth_range[0], at), depth_code_of(nearest));
     v_store_shorts(halves_at(&pass->depth_range[1], at), depth_code_of(farthest));
     v_store_int(integers_at(pass->fronts, at), v_splat_int(0));

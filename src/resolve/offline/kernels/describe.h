@@ -11,30 +11,15 @@ typedef struct {
     VPairs wide;
 } Surroundings;
 
-SIMD_INLINE VPairs sum_of_columns(const float *sums, int x, int radius)
+SIMD_INLINE Surroundings surroundings_at(const ColumnSums *columns, const VPairs *residuals, int x)
 {
-    VPairs sum = row_load_pairs(sums, x - radius);
-    UNROLLED_FOR (i, 2 * radius)
-        sum = v_add_pairs(sum, row_load_pairs(sums, x - radius + 1 + i));
-    return sum;
-}
-
-SIMD_INLINE Surroundings surroundings_at(const ColumnSums *columns, Row *residuals, int x)
-{
-    return (Surroundings){.own = row_load_pairs(residuals[RESIDUAL_BRIGHTNESS], x),
-                          .own_hue = row_load_pairs(residuals[RESIDUAL_HUE], x),
-                          .near = sum_of_columns(columns->near_brightness, x, 1),
-                          .hue = sum_of_columns(columns->near_hue, x, 1),
-                          .miss = sum_of_columns(columns->near_miss, x, 1),
-                          .outliers = sum_of_columns(columns->near_outliers, x, 1),
-                          .wide = sum_of_columns(columns->wide_brightness, x, BLUR_RADIUS)};
-}
-
-// `which` is 0 or 1.
-SIMD_INLINE VFloat one_of(VPairs pairs, int which)
-{
-    return v_to_float(v_add_products(v_splat_int(0), pairs,
-                                     v_splat_pair((int16_t[]){(int16_t)!which, (int16_t)which})));
+    return (Surroundings){.own = residuals[RESIDUAL_BRIGHTNESS],
+                          .own_hue = residuals[RESIDUAL_HUE],
+                          .near = sum_pairs_along_row(columns->near_brightness, x, 1),
+                          .hue = sum_pairs_along_row(columns->near_hue, x, 1),
+                          .miss = sum_pairs_along_row(columns->near_miss, x, 1),
+                          .outliers = sum_pairs_along_row(columns->near_outliers, x, 1),
+                          .wide = sum_pairs_along_row(columns->wide_brightness, x, BLUR_RADIUS)};
 }
 
 // Falls from 1 much as an exponential does, twice as fast for each squaring.
@@ -74,13 +59,11 @@ static inline int age_trait(int age)
 SIMD_INLINE void describe_samples(const CentreRow *centre, const Surroundings *around, int x,
                                   VInt traits, VInt age, VBytes inputs[SAMPLE_INPUT_COUNT / 2])
 {
-    const VPairs zero = v_splat_both(0), place = traits_as_pair(traits, TRAITS_PLACE);
+    const VPairs zero = v_splat_both(0);
     const VPairs wide = row_load_pairs(centre->wide, x);
     int input = 0;
 #define GIVE(pairs) inputs[input++] = v_high_bytes(pairs)
-    GIVE(place);
-    GIVE(eccentricity(place));
-    GIVE(traits_as_pair(traits, TRAITS_OWN_PLACE));
+    GIVE(eccentricity(traits_as_pair(traits, TRAITS_PLACE)));
     GIVE(traits_as_pair(traits, TRAITS_DEPTH));
     GIVE(traits_as_pair(traits, TRAITS_PATH));
     GIVE(traits_as_pair(traits, TRAITS_SIGHT));

@@ -25,13 +25,28 @@ typedef struct {
     ptrdiff_t at;
     VInt links;
     VVec2 velocity_px;
-    Footprint footprint;
+    VInt offset; // these three as in a Footprint
+    VVec2 fraction;
+    VMask inside;
+    VMask open; // the lanes that have no trajectory yet
 } Step;
 
 SIMD_INLINE Trajectory trajectory_select(VMask mask, Trajectory set, Trajectory clear)
 {
     return (Trajectory){vec2_select(mask, set.shift_px, clear.shift_px),
                         v_select_int(mask, set.notes, clear.notes)};
+}
+
+SIMD_INLINE Footprint footprint_of(const Step *step, VMask lanes)
+{
+    const VMask inside = mask_and(step->inside, lanes);
+    return (Footprint){step->offset, step->fraction, inside,
+                       first_group_of(step->offset, inside, mask_bits(inside))};
+}
+
+SIMD_INLINE VMask flows(const Step *step)
+{
+    return has_label(step->links, LINK_BODY | LINK_FLAG, NO_BODY | LINK_FLAG);
 }
 
 SIMD_INLINE VInt load_notes(const Walk *walk, ptrdiff_t first, int tap)
@@ -41,19 +56,20 @@ SIMD_INLINE VInt load_notes(const Walk *walk, ptrdiff_t first, int tap)
 }
 
 // The rest of the way, as the taps of its surface go.
-SIMD_INLINE Trajectory join_surface(const Walk *walk, const Step *step, const Footprint *footprint)
+SIMD_INLINE Trajectory join_surface(const Walk *walk, const Step *step)
 {
+    const Footprint footprint = footprint_of(step, step->open);
     const ptrdiff_t stride = walk->known.notes.stride;
     VFloat weights[4];
     VMask is_unlike[4];
     UNROLLED_FOR (i, 4) {
         is_unlike[i] = has_label(step->links, LINK_FIRST_TAP << i, 0);
-        weights[i] = v_select(is_unlike[i], v_splat(0), tap_area(footprint->fraction, i));
+        weights[i] = v_select(is_unlike[i], v_splat(0), tap_area(footprint.fraction, i));
     }
     const VFloat share =
         1.0f / v_max((weights[0] + weights[1]) + (weights[2] + weights[3]), v_splat(TINY));
     Trajectory result = {0};
-    FOR_EACH_LANE_GROUP (group, footprint) {
+    FOR_EACH_LANE_GROUP (group, &footprint) {
         // As differences from one of them, which keep a shift that they share exactly as it is.
         const VVec2 first_px = load_vector(walk->known.shift_px, group.offset);
         VVec2 sum_px = {0};
@@ -71,14 +87,22 @@ SIMD_INLINE Trajectory join_surface(const Walk *walk, const Step *step, const Fo
     return result;
 }
 
+// A flow that ends was more likely missed than stopped. Were it believed, all the samples of a
+// spark would pile up there.
+SIMD_INLINE VMask keeps_hold(const Step *step, Trajectory rest)
+{
+    const VMask has_taps = v_less_int(v_splat_int(LINK_FIRST_TAP - 1), step->links);
+    return mask_and_not(has_taps, mask_and(flows(step), has_label(rest.notes, NOTE_FLOWS, 0)));
+}
+
 // Going on as before. Another surface's path still shows how the camera will shake or turn.
-SIMD_INLINE Trajectory coast(const Walk *walk, const Step *step, VMask lanes)
+SIMD_INLINE Trajectory coast(const Walk *walk, const Step *step)
 {
     const VFloat time_left = v_splat(walk->sense * (float)walk->steps_left);
     const VVec2 next_px = {step->velocity_px.x + walk->step_change_px.x,
                            step->velocity_px.y + walk->step_change_px.y};
     VVec2 shift_px = {time_left * next_px.x, time_left * next_px.y};
-    const Footprint footprint = footprint_within(step->footprint, lanes);
+    const Footprint footprint = footprint_of(step, step->open);
     FOR_EACH_LANE_GROUP (group, &footprint) {
         const VVec2 apart_px =
             vec2_subtract(next_px, load_half_vector(walk->next_steps.velocity_px, group.offset));
@@ -90,37 +114,27 @@ SIMD_INLINE Trajectory coast(const Walk *walk, const Step *step, VMask lanes)
     return (Trajectory){shift_px, v_splat_int(walk->steps_left * NOTE_LOSS)};
 }
 
-// For these lanes; the others get anything.
-SIMD_INLINE Trajectory follow_surface(const Walk *walk, const Step *step, VMask lanes,
-                                      bool is_last_step)
+// Puts a sample's own step before the rest of its way.
+SIMD_INLINE Trajectory with_own_step(const Walk *walk, const Step *step, Trajectory rest)
 {
-    Trajectory rest = {0};
-    if (!is_last_step) {
-        const Footprint footprint = footprint_within(step->footprint, lanes);
-        const VMask is_lost = mask_and(lanes, v_less_int(step->links, v_splat_int(LINK_FIRST_TAP)));
-        rest = join_surface(walk, step, &footprint);
-        if (mask_any(is_lost))
-            rest = trajectory_select(is_lost, coast(walk, step, is_lost), rest);
-    }
-    const VMask flows = has_label(step->links, LINK_BODY | LINK_FLAG, NO_BODY | LINK_FLAG);
     return (Trajectory){
         vec2_add_scaled(rest.shift_px, step->velocity_px, v_splat(walk->sense)),
         (rest.notes & ~NOTE_FLOWS) |
-            v_select_int(flows, v_splat_int(NO_BODY | NOTE_FLOWS), v_splat_int(NO_BODY))};
+            v_select_int(flows(step), v_splat_int(NO_BODY | NOTE_FLOWS), v_splat_int(NO_BODY))};
 }
 
 // The lanes whose surface leaves its body further on, other than by a flow.
 SIMD_INLINE VMask leave_later(const Walk *walk, const Step *step)
 {
+    const Footprint footprint = footprint_of(step, has_label(step->links, LINK_FLAG, LINK_FLAG));
     VInt witness = v_splat_int(0);
-    FOR_EACH_LANE_GROUP (group, &step->footprint) {
+    FOR_EACH_LANE_GROUP (group, &footprint) {
         VInt notes[4];
         UNROLLED_FOR (i, 4)
             notes[i] = load_notes(walk, group.offset, i);
-        witness = v_select_int(group.lanes, nearest_tap(notes, step->footprint.fraction), witness);
+        witness = v_select_int(group.lanes, nearest_tap(notes, step->fraction), witness);
     }
-    return mask_and(has_label(witness, NOTE_BODY | NOTE_FLOWS, NO_BODY),
-                    has_label(step->links, LINK_FLAG, LINK_FLAG));
+    return has_label(witness, NOTE_BODY | NOTE_FLOWS, NO_BODY);
 }
 
 // The lanes that no body takes are noted as of none.
@@ -154,20 +168,67 @@ SIMD_INLINE Trajectory follow_bodies(const Walk *walk, const Step *step, bool is
     return result;
 }
 
-SIMD_INLINE Trajectory follow(const Walk *walk, int x, int y, ptrdiff_t at, bool is_last_step)
+SIMD_INLINE void begin_step(const Walk *walk, int x, int y, bool is_last_step, Step *step)
 {
-    Step step = {x, y, at, v_load_bytes(bytes_at(&walk->steps.links, at)),
-                 .velocity_px = load_half_vector(walk->steps.velocity_px, at)};
-    if (!is_last_step)
-        step.footprint = footprint_between(
-            &walk->frame, &walk->nearer, x, y,
-            (VVec2){walk->sense * step.velocity_px.x, walk->sense * step.velocity_px.y});
-    const Trajectory rigid = follow_bodies(walk, &step, is_last_step);
-    const VMask is_free = has_label(rigid.notes, NOTE_BODY, NO_BODY);
-    return mask_any(is_free)
-               ? trajectory_select(is_free, follow_surface(walk, &step, is_free, is_last_step),
-                                   rigid)
-               : rigid;
+    step->x = x;
+    step->y = y;
+    step->at = (ptrdiff_t)y * walk->result.notes.stride + x;
+    step->links = v_load_bytes(bytes_at(&walk->steps.links, step->at));
+    step->velocity_px = load_half_vector(walk->steps.velocity_px, step->at);
+    if (is_last_step)
+        return;
+    const Footprint footprint = footprint_between(
+        &walk->frame, &walk->nearer, x, y,
+        (VVec2){walk->sense * step->velocity_px.x, walk->sense * step->velocity_px.y});
+    step->offset = footprint.offset;
+    step->fraction = footprint.fraction;
+    step->inside = footprint.inside;
+    const ptrdiff_t below = footprint.first.offset + 2 * walk->known.notes.stride;
+    prefetch(walk->known.shift_px[0].origin + below);
+    prefetch(walk->known.shift_px[1].origin + below);
+    prefetch(integers_at(&walk->known.notes, below));
+}
+
+SIMD_INLINE void store_trajectory(const Walk *walk, ptrdiff_t at, Trajectory trajectory)
+{
+    v_store(walk->result.shift_px[0].origin + at, trajectory.shift_px.x);
+    v_store(walk->result.shift_px[1].origin + at, trajectory.shift_px.y);
+    v_store_int(integers_at(&walk->result.notes, at), trajectory.notes);
+}
+
+SIMD_INLINE void replace_trajectory(const Walk *walk, const Step *step, Trajectory rest)
+{
+    const Trajectory stored = {load_vector(walk->result.shift_px, step->at),
+                               v_load_int(integers_at(&walk->result.notes, step->at))};
+    store_trajectory(walk, step->at,
+                     trajectory_select(step->open, with_own_step(walk, step, rest), stored));
+}
+
+// Each way to follow is a loop of its own, over the vectors that the last one left open: each is
+// one long chain, and which of them a vector needs is hard to predict.
+SIMD_INLINE void follow_segment(const Walk *walk, int left, int right, int y, bool is_last_step)
+{
+    Step steps[SEGMENT_PX / LANES], *open[SEGMENT_PX / LANES];
+    int count = 0, open_count = 0, lost_count = 0;
+    for (int x = left; x < right; x += LANES)
+        begin_step(walk, x, y, is_last_step, &steps[count++]);
+    for (int i = 0; i < count; i++) {
+        const Trajectory rigid = follow_bodies(walk, &steps[i], is_last_step);
+        store_trajectory(walk, steps[i].at, rigid);
+        steps[i].open = has_label(rigid.notes, NOTE_BODY, NO_BODY);
+        open[open_count] = &steps[i];
+        open_count += mask_any(steps[i].open);
+    }
+    for (int i = 0; i < open_count; i++) {
+        Step *step = open[i];
+        const Trajectory rest = is_last_step ? (Trajectory){0} : join_surface(walk, step);
+        replace_trajectory(walk, step, rest);
+        step->open = mask_and_not(step->open, keeps_hold(step, rest));
+        open[lost_count] = step;
+        lost_count += !is_last_step && mask_any(step->open);
+    }
+    for (int i = 0; i < lost_count; i++)
+        replace_trajectory(walk, open[i], coast(walk, open[i]));
 }
 
 static void note_landing(const Plane landing_y[2], int column, int y, VFloat least, VFloat most)
@@ -191,14 +252,11 @@ SIMD_INLINE void follow_row(const Walk *walk, int y, bool is_last_step)
     for (int segment = 0; segment < result->landing_y->width; segment++) {
         const int end = min_int((segment + 1) * SEGMENT_PX, walk->frame.window.width);
         VFloat least = v_splat(1e30f), most = v_splat(-1e30f);
+        follow_segment(walk, segment * SEGMENT_PX, end, y, is_last_step);
         for (int x = segment * SEGMENT_PX; x < end; x += LANES) {
-            const ptrdiff_t at = (ptrdiff_t)y * result->notes.stride + x;
-            const Trajectory trajectory = follow(walk, x, y, at, is_last_step);
-            v_store(result->shift_px[0].origin + at, trajectory.shift_px.x);
-            v_store(result->shift_px[1].origin + at, trajectory.shift_px.y);
-            v_store_int(integers_at(&result->notes, at), trajectory.notes);
-            least = v_min(trajectory.shift_px.y, least);
-            most = v_max(trajectory.shift_px.y, most);
+            const VFloat down_px = v_load(plane_row(&result->shift_px[1], y) + x);
+            least = v_min(down_px, least);
+            most = v_max(down_px, most);
         }
         note_landing(result->landing_y, segment, y, least, most);
         row_least = v_min(least, row_least);

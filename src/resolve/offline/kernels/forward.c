@@ -6,6 +6,8 @@ static const float MIN_SIGHTING_WEIGHT = 0.05f;
 // The weight of the guess. It decides where nothing is recognised.
 static const float COASTING_WEIGHT = 2e-4f;
 static const float DEPTH_TOLERANCE = 0.07f;
+// A guess that was this good needs no second look.
+static const float SETTLED_PX = 0.05f;
 
 // What the new frame says of a surface of the frame before.
 typedef struct {
@@ -13,6 +15,13 @@ typedef struct {
     VVec2 estimated_px; // what the estimated motion adds to that
     VFloat weight;
 } Sighting;
+
+SIMD_INLINE Sighting sighting_select(VMask mask, Sighting set, Sighting clear)
+{
+    return (Sighting){vec2_select(mask, set.given_px, clear.given_px),
+                      vec2_select(mask, set.estimated_px, clear.estimated_px),
+                      v_select(mask, set.weight, clear.weight)};
+}
 
 SIMD_INLINE Sighting look_ahead(const KeepPass *pass, const Sought *sought, int x, int y,
                                 Sighting guess, bool any_velocity)
@@ -109,7 +118,8 @@ SIMD_INLINE Sighting sight_surface(const KeepPass *pass, int x, int y, VMask *pa
     const VFloat inverse_depth = load_inverse_depth(before, at);
     *parts = is_given ? are_far_apart(own_px, rigid_px)
                       : is_seen_parting(pass, x, y, inverse_depth, own_px, rigid_px);
-    Sighting guess = {.given_px = is_given ? stored_px : vec2_select(*parts, own_px, rigid_px)};
+    const Sighting guess = {.given_px =
+                                is_given ? stored_px : vec2_select(*parts, own_px, rigid_px)};
     Sought sought = sought_surface(inverse_depth, guess.given_px, DEPTH_TOLERANCE);
     Sighting found = look_ahead(pass, &sought, x, y, guess, false);
 
@@ -118,15 +128,18 @@ SIMD_INLINE Sighting sight_surface(const KeepPass *pass, int x, int y, VMask *pa
     const VMask is_lost =
         mask_and(is_unseen(found), v_less_equal(length_squared(stored_px), v_splat(0)));
     if (!is_given && mask_any(is_lost)) {
-        guess.given_px = stored_px;
-        const Sighting by_depth = look_ahead(pass, &sought, x, y, guess, true);
-        found.given_px = vec2_select(is_lost, by_depth.given_px, found.given_px);
-        found.estimated_px = vec2_select(is_lost, by_depth.estimated_px, found.estimated_px);
+        const Sighting at_rest = {.given_px = stored_px};
+        found = sighting_select(is_lost, look_ahead(pass, &sought, x, y, at_rest, true), found);
     }
     if (is_given)
         found.given_px = stored_px;
-    sought = sought_surface(inverse_depth, found.given_px, DEPTH_TOLERANCE);
-    found = look_ahead(pass, &sought, x, y, found, false);
+    const VVec2 move_px =
+        vec2_add(vec2_subtract(found.given_px, guess.given_px), found.estimated_px);
+    const VMask has_moved = v_less(v_splat(SETTLED_PX * SETTLED_PX), length_squared(move_px));
+    if (mask_any(has_moved)) {
+        sought = sought_surface(inverse_depth, found.given_px, DEPTH_TOLERANCE);
+        found = sighting_select(has_moved, look_ahead(pass, &sought, x, y, found, false), found);
+    }
     // Samples beside it only blur a body's velocity, unless they show that it has left the body.
     const VMask stays =
         mask_and(is_rigid, v_less(length_squared(vec2_subtract(found.given_px, rigid_px)),

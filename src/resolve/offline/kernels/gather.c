@@ -56,8 +56,13 @@ void TIERED(gather_samples)(const Tile *given, int y)
         if (age != 0 && (pass->frames[age]->extras & pass->frames[0]->extras & EXTRA_ID))
             drop_other_objects(tile, age, y);
         const HalfImage image = pass->frames[age]->images[0];
-        FOR_EACH_VECTOR (x, tile)
+        const int next_age = min_int(age + 1, pass->last);
+        const HalfImage next = pass->frames[next_age]->images[0];
+        const int32_t *next_offsets = samples_at(tile, next_age, y)->offsets;
+        FOR_EACH_VECTOR (x, tile) {
+            __builtin_prefetch(half_pixel_at(&next, next_offsets[x + LANES / 2]));
             gather_colours(&image, samples_at(tile, age, y)->offsets + x,
                            colour_runs_at(tile, age, x, y));
+        }
     }
 }

@@ -136,7 +136,7 @@ typedef struct {
 SIMD_INLINE void store_residuals(const Tile *tile, const Units *units, int age, int x, int y,
                                  Difference difference)
 {
-    Row *rows = *RING_AT(tile->frames[age].residuals, y);
+    VPairs *residuals = residuals_at(tile, age, x, y);
     const VMask is_present = has_trait(traits_at(tile, age, x, y), IS_PRESENT);
     const VFloat per_level = v_select(is_present, units->per_level, v_splat(0));
     const VFloat brightness = v_limit(difference.brightness * per_level, INT16_MAX);
@@ -144,26 +144,25 @@ SIMD_INLINE void store_residuals(const Tile *tile, const Units *units, int age, 
     const VFloat green = v_limit(difference.green * per_level, INT16_MAX);
     const VFloat miss = v_fma(0.5f, v_abs(orange) + v_abs(green), v_abs(brightness));
     const VInt count = v_select_int(is_present, v_splat_int(COUNT_UNIT), v_splat_int(0));
-    row_store_pairs(rows[RESIDUAL_BRIGHTNESS], x,
-                    v_pairs(v_to_int(brightness), v_to_int(brightness * units->level_in_spreads)));
-    row_store_pairs(rows[RESIDUAL_HUE], x, v_pairs(v_to_int(orange), v_to_int(green)));
-    row_store_pairs(rows[RESIDUAL_MISS], x, v_pairs(v_to_int(miss), count));
-    row_store_pairs(
-        rows[RESIDUAL_OUTLIER], x,
+    residuals[RESIDUAL_BRIGHTNESS] =
+        v_pairs(v_to_int(brightness), v_to_int(brightness * units->level_in_spreads));
+    residuals[RESIDUAL_HUE] = v_pairs(v_to_int(orange), v_to_int(green));
+    residuals[RESIDUAL_MISS] = v_pairs(v_to_int(miss), count);
+    residuals[RESIDUAL_OUTLIER] =
         v_pairs_not_negative(v_pairs(v_to_int(v_min(brightness, v_splat(MAX_OUTLIER))),
-                                     v_to_int(v_min(-2.0f * brightness, v_splat(MAX_OUTLIER))))));
+                                     v_to_int(v_min(-2.0f * brightness, v_splat(MAX_OUTLIER)))));
 }
 
 SIMD_INLINE void clear_residuals(const Tile *tile, int age, int x, int y)
 {
-    Row *rows = *RING_AT(tile->frames[age].residuals, y);
+    VPairs *residuals = residuals_at(tile, age, x, y);
     const VMask is_present = has_trait(traits_at(tile, age, x, y), IS_PRESENT);
     const VInt none = v_splat_int(0);
-    row_store_pairs(rows[RESIDUAL_BRIGHTNESS], x, v_splat_both(0));
-    row_store_pairs(rows[RESIDUAL_HUE], x, v_splat_both(0));
-    row_store_pairs(rows[RESIDUAL_OUTLIER], x, v_splat_both(0));
-    row_store_pairs(rows[RESIDUAL_MISS], x,
-                    v_pairs(none, v_select_int(is_present, v_splat_int(COUNT_UNIT), none)));
+    residuals[RESIDUAL_BRIGHTNESS] = v_splat_both(0);
+    residuals[RESIDUAL_HUE] = v_splat_both(0);
+    residuals[RESIDUAL_OUTLIER] = v_splat_both(0);
+    residuals[RESIDUAL_MISS] =
+        v_pairs(none, v_select_int(is_present, v_splat_int(COUNT_UNIT), none));
 }
 
 // A tolerance makes differences look smaller to the networks.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/simd.h"
+#include "resolve/network/byte_network.h"
 #include "resolve/offline/networks.h"
 
 // As vectors, which each instruction can take straight from memory.
@@ -19,7 +20,7 @@ SIMD_INLINE void spread_over_lanes(const ByteLayer *bytes, SampleLayer *layer)
     for (int i = 0; i < EMBEDDING_PAIRS; i++) {
         layer->biases[i] = v_splat_pair(bytes->biases[i]);
         for (int input = 0; input < SAMPLE_INPUT_COUNT / 2; input++)
-            layer->weights[input][i] = v_splat_matrix(bytes->weights[input][i]);
+            layer->weights[input][i] = v_splat_matrix(bytes->weights[input * EMBEDDING_PAIRS + i]);
     }
 }
 

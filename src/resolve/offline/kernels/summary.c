@@ -30,7 +30,7 @@ SIMD_INLINE void summarise(const Tile *tile, int x, int y)
     const TilePass *pass = tile->pass;
     const EstimateRow *estimates = estimates_at(tile, y);
     const Surroundings around =
-        surroundings_at(&tile->pixels->columns, *RING_AT(tile->frames[0].residuals, y), x);
+        surroundings_at(&tile->pixels->columns, residuals_at(tile, 0, x, y), x);
     const VFloat spread = SUM_AROUND(tile, spread, x, y, 1);
     const VFloat roughness = SUM_AROUND(tile, roughness, x, y, 1);
     const float frame_count = (float)frame_count_of(pass);
@@ -43,8 +43,8 @@ SIMD_INLINE void summarise(const Tile *tile, int x, int y)
         squash(v_abs(one_of(around.near, 1)), v_splat(3000)),
         squash(v_abs(one_of(around.wide, 0)), v_splat(3000)),
         squash(one_of(around.own, 0), v_splat(1000)),
-        row_load(estimates->mass, x) * (1 / usual_count(pass)),
-        row_load(estimates->filled, x) * (1 / usual_count(pass)),
+        row_load(estimates->mass, x) * (1 / usual_count(pass)) - 1.0f,
+        row_load(estimates->filled, x) * (1 / usual_count(pass)) - 1.0f,
         squash(row_load(estimates->speed_px, x), v_splat(0.2f)),
         squash(row_load(estimates->slope, x), v_splat(0.12f)),
         row_load(estimates->has_rigid_front, x),

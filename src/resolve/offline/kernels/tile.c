@@ -5,23 +5,25 @@
 //   residual.c      estimate the picture roughly, and hold each frame's samples against that
 //   summary.c       describe each pixel
 //   embed.c         describe each sample, and let a network condense that
+//   context.c       let another make each pixel's context from those
 //   weigh.c         weight the samples, and take their mean in each quadrant of each pixel
 //   reconstruct.c   make each quadrant from those around it
 //   here            apply the pixel filter
 #include "resolve/offline/kernels/tile.h"
 
+#include "resolve/network/weights.h"
 #include "resolve/post/kernels/fxaa.h"
 
-SIMD_INLINE VColour filter_pixel(const Tile *tile, int image, int x, int y)
+// `texels` has the quadrants of each row within the radius.
+SIMD_INLINE VColour filter_pixel(const FilterTaps *filter, int radius, Row *texels[][QUADRANTS],
+                                 int x)
 {
-    const FilterTaps *filter = &tile->pass->filter;
-    const VColour own = rows_load_colour(texels_at(tile, image, 0, y), x);
+    const VColour own = rows_load_colour(texels[radius][0], x);
     VColour sum = {0};
-    for (int row = 0; row < 4 * filter->radius + 2; row++)
-        for (int column = 0; column < 4 * filter->radius + 2; column++) {
-            const VColour texel = rows_load_colour(
-                texels_at(tile, image, row % 2 * 2 + column % 2, y + row / 2 - filter->radius),
-                x + column / 2 - filter->radius);
+    for (int row = 0; row < 4 * radius + 2; row++)
+        for (int column = 0; column < 4 * radius + 2; column++) {
+            const VColour texel = rows_load_colour(texels[row / 2][row % 2 * 2 + column % 2],
+                                                   x + column / 2 - radius);
             sum = colour_add_scaled(sum, colour_subtract(texel, own),
                                     v_splat(filter->weight[row] * filter->weight[column]));
         }
@@ -41,10 +43,11 @@ SIMD_INLINE void store_in_tile(const Plane *plane, Window tile, int x, int y, VF
 SIMD_INLINE void store_half_in_tile(const CompactPlane *plane, Window tile, int x, int y,
                                     VFloat value)
 {
+    uint16_t *pixels = halves_at(plane, (ptrdiff_t)(tile.y + y) * plane->stride + tile.x + x);
     uint16_t halves[LANES];
-    v_store_half(halves, value);
-    memcpy(halves_at(plane, (ptrdiff_t)(tile.y + y) * plane->stride + tile.x + x), halves,
-           sizeof *halves * (size_t)min_int(tile.width - x, LANES));
+    v_store_half(x + LANES <= tile.width ? pixels : halves, value);
+    if (x + LANES > tile.width)
+        memcpy(pixels, halves, sizeof *halves * (size_t)(tile.width - x));
 }
 
 // Of the row that was weighed last. Here x and y count from the window's corner.
@@ -74,11 +77,19 @@ static void report(const Tile *tile, Window window, int x, int y)
 static void write_row(const Tile *tile, Window window, int y)
 {
     const Resolved *output = tile->pass->output;
-    const int border = tile_border(&tile->pass->filter);
+    const FilterTaps filter = tile->pass->filter;
+    const int border = tile_border(&filter);
     for (int i = 0; i < tile->image_count; i++) {
-        const Image *image = i ? &output->layers.images[i - 1] : &output->colour;
+        const Image copy = i ? output->layers.images[i - 1] : output->colour, *image = &copy;
+        Row *texels[2 * MAX_FILTER_RADIUS + 1][QUADRANTS];
+        for (int row = 0; row <= 2 * filter.radius; row++)
+            UNROLLED_FOR (quadrant, QUADRANTS)
+                texels[row][quadrant] =
+                    texels_at(tile, i, quadrant, y + border + row - filter.radius);
         for (int x = 0; x < window.width; x += LANES) {
-            const VColour colour = filter_pixel(tile, i, x + border, y + border);
+            const VColour colour = filter.radius == 0
+                                       ? filter_pixel(&filter, 0, texels, x + border)
+                                       : filter_pixel(&filter, filter.radius, texels, x + border);
             FOR_EACH_CHANNEL (c) {
                 store_in_tile(&image->channel[c], window, x, y, colour.channel[c]);
                 prefetch(plane_row(&image->channel[c], window.y + y + 1) + window.x + x + LANES -
@@ -101,6 +112,7 @@ static void advance(const Tile *tile, Window window, int y)
     TIERED(embed_samples)(tile, y - EMBED_LAG);
     if (y < 2 * WEIGH_LAG || tile->pass->observer.observe)
         return;
+    TIERED(find_contexts)(tile, y - WEIGH_LAG);
     TIERED(add_weighted_samples)(tile, y - WEIGH_LAG);
     const int weighed = y - WEIGH_LAG - border;
     for (int x = 0; weighed >= 0 && weighed < window.height && x < window.width; x += LANES)
@@ -115,8 +127,15 @@ void TIERED(resolve_tile)(const TilePass *pass, const Plane *scratch, Window win
 {
     const int border = tile_border(&pass->filter), image_count = pass->frames[0]->image_count;
     LightGain gains[2 * MAX_RADIUS + 1];
-    for (int age = pass->first; age <= pass->last; age++)
+    unsigned extras = 0;
+    bool is_opaque = true;
+    for (int age = pass->first; age <= pass->last; age++) {
         gains[age - pass->first] = gain_of_kept(pass, age, 0);
+        extras |= pass->frames[age]->extras;
+        is_opaque &= pass->frames[age]->images[0].is_opaque && gains[age - pass->first].alpha == 1;
+    }
+    SampleLayer sample_layer;
+    spread_over_lanes(offline_sample_network.layers, &sample_layer);
     PixelRows *pixels = (PixelRows *)scratch->origin;
     ImageRows *images = (ImageRows *)(pixels + 1);
     const Tile tile = {
@@ -128,10 +147,13 @@ void TIERED(resolve_tile)(const TilePass *pass, const Plane *scratch, Window win
         .images = images,
         .frames = (FrameRows *)(images + image_count) - pass->first,
         .beauty_gains = gains - pass->first,
+        .sample_layer = &sample_layer,
         .usual_brightness = pass->frames[0]->usual_brightness,
         .image_count = image_count,
+        .extras = extras,
+        .is_opaque = is_opaque,
     };
-    memset(pixels, 0, (size_t)((char *)&tile.frames[pass->last + 1] - (char *)pixels));
+    memset(pixels, 0, (size_t)((char *)(images + image_count) - (char *)pixels));
     for (int y = 0; y < tile.region.height; y++)
         advance(&tile, window, y);
 }

@@ -2,7 +2,8 @@
 #pragma once
 
 #include "resolve/kernels/gain.h"
-#include "resolve/network/infer.h"
+#include "resolve/network/byte_infer.h"
+#include "resolve/offline/kernels/sample_layer.h"
 #include "resolve/offline/kernels/surface.h"
 #include "resolve/offline/kernels/traits.h"
 
@@ -14,8 +15,11 @@ typedef struct {
     ImageRows *images;
     FrameRows *frames;             // by age
     const LightGain *beauty_gains; // likewise: gain_of_kept()
+    const SampleLayer *sample_layer;
     float usual_brightness;
     int image_count;
+    unsigned extras; // that any frame has
+    bool is_opaque;  // the beauty of every frame
 } Tile;
 
 #define RING_AT(ring, y) (&(ring)[(unsigned)(y) % COUNT_OF(ring)])
@@ -61,6 +65,19 @@ SIMD_INLINE VFloat sum_along_row(const float *row, int x, int step)
     return row_load(row, x - step) + row_load(row, x) + row_load(row, x + step);
 }
 
+SIMD_INLINE VPairs sum_pairs_along_row(const float *row, int x, int radius)
+{
+    VPairs sum = row_load_pairs(row, x - radius);
+    UNROLLED_FOR (i, 2 * radius)
+        sum = v_add_pairs(sum, row_load_pairs(row, x - radius + 1 + i));
+    return sum;
+}
+
+SIMD_INLINE Row *contexts_at(const Tile *tile, int y)
+{
+    return *RING_AT(tile->pixels->contexts, y);
+}
+
 SIMD_INLINE EstimateRow *estimates_at(const Tile *tile, int y)
 {
     return RING_AT(tile->pixels->estimates, y);
@@ -71,14 +88,14 @@ SIMD_INLINE LandedRow *samples_at(const Tile *tile, int age, int y)
     return RING_AT(tile->frames[age].samples, y);
 }
 
-SIMD_INLINE VPairs *embeddings_in(int32_t *row, int x)
+SIMD_INLINE VPairs *residuals_at(const Tile *tile, int age, int x, int y)
 {
-    return (VPairs *)(row + (ptrdiff_t)x * EMBEDDING_PAIRS);
+    return (VPairs *)(*RING_AT(tile->frames[age].residuals, y) + (ptrdiff_t)x * RESIDUAL_COUNT);
 }
 
 SIMD_INLINE VPairs *embeddings_at(const Tile *tile, int age, int x, int y)
 {
-    return embeddings_in(*RING_AT(tile->frames[age].embeddings, y), x);
+    return (VPairs *)(*RING_AT(tile->frames[age].embeddings, y) + (ptrdiff_t)x * EMBEDDING_PAIRS);
 }
 
 SIMD_INLINE Row *texels_at(const Tile *tile, int image, int quadrant, int y)
@@ -103,11 +120,13 @@ static inline float usual_count(const TilePass *pass)
 }
 
 // Less where there are more samples, so that the sum is about a mean, and still tells of holes.
-SIMD_INLINE VFloat embedding_share(const Tile *tile, int x, int y)
+// In 15 bits.
+SIMD_INLINE VInt embedding_share(const Tile *tile, int x, int y)
 {
     const EstimateRow *estimates = estimates_at(tile, y);
-    const VFloat share = 2.0f / (row_load(estimates->filled, x) + usual_count(tile->pass));
-    return v_select(is_in_doubt(estimates, x), share, v_splat(0));
+    const VFloat count = 0.5f * (row_load(estimates->filled, x) + usual_count(tile->pass));
+    return v_to_int(
+        v_select(is_in_doubt(estimates, x), INT16_MAX / v_max(count, v_splat(1)), v_splat(0)));
 }
 
 SIMD_INLINE VMask has_trait(VInt traits, int bit)
@@ -222,5 +241,6 @@ void TIERED(measure_residuals)(const Tile *given, int y);
 void TIERED(summarise_pixels)(const Tile *given, int y);
 void TIERED(show_to_observer)(const Tile *tile, int age, int y);
 void TIERED(embed_samples)(const Tile *given, int y);
+void TIERED(find_contexts)(const Tile *given, int y);
 void TIERED(add_weighted_samples)(const Tile *given, int y);
 void TIERED(reconstruct_texels)(const Tile *given, int y);

@@ -64,17 +64,22 @@ SIMD_INLINE VInt depth_level(VFloat inverse_depth, VFloat other, float tolerance
     return v_to_int(v_fma(0.499f * DEPTH_LEVELS, behind, 0.5f * DEPTH_LEVELS));
 }
 
-// All are inverse depths.
-SIMD_INLINE VInt depth_traits(VFloat own, VFloat nearest, VFloat farthest, float tolerance)
+// A splat has sixteen bits: a byte of each half of the traits, from TRAITS_PATH up.
+enum {
+    SPLAT_DEPTH_SHIFT = TRAITS_DEPTH - TRAITS_PATH,
+    SPLAT_PLACE_SHIFT = TRAITS_PLACE - TRAITS_PATH,
+};
+
+SIMD_INLINE VInt splat_place(VInt across, VInt down)
 {
-    return pack_traits(TRAITS_DEPTH, depth_level(own, nearest, tolerance),
-                       depth_level(own, farthest, tolerance));
+    return across << SPLAT_PLACE_SHIFT | down << (SPLAT_PLACE_SHIFT + 8);
 }
 
-// A splat has sixteen bits: those of each half from TRAITS_PATH up.
-SIMD_INLINE VInt splat_traits_of(VInt all)
+// All are inverse depths.
+SIMD_INLINE VInt splat_depths(VFloat own, VFloat nearest, VFloat farthest, float tolerance)
 {
-    return (all >> TRAITS_PATH & 0xff) | (all >> (TRAITS_PATH + SECOND_TRAIT - 8) & 0xff00);
+    return depth_level(own, nearest, tolerance) << SPLAT_DEPTH_SHIFT |
+           depth_level(own, farthest, tolerance) << (SPLAT_DEPTH_SHIFT + 8);
 }
 
 SIMD_INLINE VInt traits_of_splat(VInt splat)

@@ -4,227 +4,226 @@
 #include "resolve/offline/kernels/tile.h"
 
 static const float HALF_SURE_WEIGHT = 0.5f; // of the samples in a quadrant
-// A sample's share passes from one quadrant to the next over this much of a pixel.
-static const float SHARING_WIDTH_PX = 0.5f;
-
-SIMD_INLINE void describe_pixels(const Tile *tile, int x, int y, Activations *values, int vector)
-{
-    Row *means[3];
-    UNROLLED_FOR (i, 3)
-        means[i] = *RING_AT(tile->pixels->mean_embeddings, y + i - 1);
-    for (int i = 0; i < EMBEDDING_WIDTH; i++) {
-        values->unit[i][vector] = row_load(means[1][i], x);
-        values->unit[EMBEDDING_WIDTH + i][vector] =
-            (sum_along_row(means[0][i], x, 1) + sum_along_row(means[1][i], x, 1) +
-             sum_along_row(means[2][i], x, 1)) *
-            (1.0f / 9);
-    }
-    for (int i = 0; i < SUMMARY_COUNT; i++)
-        values->unit[2 * EMBEDDING_WIDTH + i][vector] =
-            row_load(RING_AT(tile->pixels->summaries, y)->summary[i], x);
-}
-
-// What the context network made of a vector of pixels.
-typedef struct {
-    VMask is_in_doubt;              // the rest holds only there
-    VPairs shifts[EMBEDDING_PAIRS]; // of each embedding, in its steps
-    VFloat falloff;                 // of the weights with age
-    VFloat front_share;             // how far samples count where their frames see past the front
-} Context;
-
-SIMD_INLINE Context context_of(const Tile *tile, const Activations *values, int vector, int x,
-                               int y)
-{
-    const float *steps = tile->pass->networks->sample.output_steps;
-    const VFloat root = share_of(values->unit[CONTEXT_FALLOFF][vector] - 2.0f);
-    Context context = {.is_in_doubt = is_in_doubt(estimates_at(tile, y), x),
-                       .falloff = root * root,
-                       .front_share = share_of(values->unit[CONTEXT_FRONT_SHARE][vector])};
-    VInt units[EMBEDDING_WIDTH];
-    UNROLLED_FOR (i, EMBEDDING_WIDTH)
-        units[i] = v_to_int(v_limit(values->unit[i][vector] * (1 / steps[i]), INT16_MAX));
-    UNROLLED_FOR (i, EMBEDDING_PAIRS)
-        context.shifts[i] = v_pairs(units[2 * i], units[2 * i + 1]);
-    UNROLLED_FOR (hint, HINT_COUNT)
-        row_store((*RING_AT(tile->pixels->hints, y))[hint], x,
-                  values->unit[CONTEXT_FIRST_HINT + hint][vector]);
-    return context;
-}
-
-typedef struct {
-    VFloat weight;
-    VVec2 place; // from the middle of the pixel
-} Verdict;
-
-// Where there is no sample, the embedding is stale, and the verdict is not used.
-SIMD_INLINE Verdict judge_samples(const Tile *tile, const Context *context, int age, int x, int y,
-                                  Verdict plain)
-{
-    const OfflineNetworks *networks = tile->pass->networks;
-    const VPairs *embeddings = embeddings_at(tile, age, x, y);
-    VInt sums[VERDICT_COUNT] = {0};
-    UNROLLED_FOR (i, EMBEDDING_PAIRS) {
-        const VPairs units = v_pairs_not_negative(v_add_pairs(embeddings[i], context->shifts[i]));
-        UNROLLED_FOR (j, VERDICT_COUNT)
-            sums[j] = v_add_products(sums[j], units, v_splat_pair(networks->verdict_weights[j][i]));
-    }
-    VFloat outputs[VERDICT_COUNT];
-    UNROLLED_FOR (j, VERDICT_COUNT)
-        outputs[j] =
-            v_fma(networks->verdict_steps[j], v_to_float(sums[j]), networks->verdict_biases[j]);
-    const VFloat root = share_of(outputs[VERDICT_WEIGHT]);
-    const VVec2 front = place_of(traits_at(tile, age, x, y), TRAITS_PLACE);
-    const VVec2 place = {
-        v_fma(0.25f, outputs[VERDICT_X], v_lerp(plain.place.x, front.x, context->front_share)),
-        v_fma(0.25f, outputs[VERDICT_Y], v_lerp(plain.place.y, front.y, context->front_share))};
-    return (Verdict){v_select(context->is_in_doubt,
-                              root * root / v_fma(context->falloff, (float)(age * age), 1.0f),
-                              plain.weight),
-                     vec2_select(context->is_in_doubt, place, plain.place)};
-}
-
-SIMD_INLINE VFloat final_weight(const Tile *tile, int age, int x, int y, VFloat weight)
-{
-    const KeptFrame *frame = tile->pass->frames[age];
-    const VInt traits = traits_at(tile, age, x, y);
-    const VFloat passing = row_load(RING_AT(tile->pixels->summaries, y)->passing, x);
-    // What the mask takes from the others would be no floor if this could be slight too.
-    if (age == 0)
-        return v_max(v_max(weight, min_own_weight(traits)), 1.0f - passing);
-    // The networks have learnt to tell what is hidden by its colour as well.
-    if (!(tile->pass->params->reject & REJECT_SHADING))
-        weight *= share_showing(traits) * share_showing(traits);
-    if (frame->extras & EXTRA_REACTIVE)
-        weight *=
-            1.0f - tile->pass->params->reactive * fetch_half(tile, age, &frame->reactive, x, y);
-    return v_select(has_trait(traits, IS_PRESENT), weight * passing, v_splat(0));
-}
+// This is taken off each weight, or many that are all but rejected would add up to a ghost.
+static const float FAINT_WEIGHT = 1.5e-3f;
 
 // Of each frame's sample in a vector of pixels, from the first frame on.
 typedef struct {
     VFloat whole[2 * MAX_RADIUS + 1];
     VFloat in_quadrant[2 * MAX_RADIUS + 1][QUADRANTS];
+    VFloat sums[QUADRANTS + 1]; // in each quadrant, and in the pixel
     int count;
 } Weights;
 
-// `context` is NULL if no lane is in doubt.
-SIMD_INLINE void weigh_samples(const Tile *tile, int x, int y, const Context *context,
-                               Weights *weights)
+// Once they are shifted, the first of each pair of units votes for the sample, and the second
+// against it. Where there is no sample, the embedding is stale.
+SIMD_INLINE VFloat verdict_on(const VPairs *embeddings, const VPairs shifts[EMBEDDING_PAIRS])
 {
-    const TilePass *pass = tile->pass;
-    const int count = weights->count = frame_count_of(pass);
-    Verdict verdicts[2 * MAX_RADIUS + 1];
-    for (int i = 0; i < count; i++) {
-        const VInt traits = traits_at(tile, pass->first + i, x, y);
-        const Verdict plain = {v_to_float(trait_of(traits, TRAITS_FLAGS, 1)),
-                               place_of(traits, TRAITS_OWN_PLACE)};
-        verdicts[i] = context ? judge_samples(tile, context, pass->first + i, x, y, plain) : plain;
+    VPairs votes = v_pairs_not_negative(v_add_pairs(embeddings[0], shifts[0]));
+    UNROLLED_FOR (i, EMBEDDING_PAIRS - 1)
+        votes =
+            v_add_pairs(votes, v_pairs_not_negative(v_add_pairs(embeddings[i + 1], shifts[i + 1])));
+    const VInt lead = v_add_products(v_splat_int(0), votes, v_splat_pair((int16_t[]){1, -1}));
+    return v_fma(0.5f / BYTE_SUM_UNIT, v_to_float(lead), 0.5f);
+}
+
+SIMD_INLINE VFloat context_value(const Tile *tile, int x, int y, int which)
+{
+    return one_of(row_load_pairs(contexts_at(tile, y)[CONTEXT_FALLOFF_AND_FRONT], x), which) *
+           (1.0f / BYTE_SUM_UNIT);
+}
+
+SIMD_INLINE VFloat presence_of(const Tile *tile, int age, int x, int y)
+{
+    return v_to_float(trait_of(traits_at(tile, age, x, y), TRAITS_FLAGS, 1));
+}
+
+// Samples that are all alike count alike.
+SIMD_INLINE void judge_samples(const Tile *tile, int x, int y, Weights *weights)
+{
+    const int first = tile->pass->first;
+    const VMask in_doubt = is_in_doubt(estimates_at(tile, y), x);
+    if (!mask_any(in_doubt)) {
+        for (int i = 0; i < weights->count; i++)
+            weights->whole[i] = presence_of(tile, first + i, x, y);
+        return;
     }
-    for (int i = 0; i < count; i++) {
-        const VFloat weight = final_weight(tile, pass->first + i, x, y, verdicts[i].weight);
-        const VFloat right = v_saturate(v_fma(1 / SHARING_WIDTH_PX, verdicts[i].place.x, 0.5f));
-        const VFloat low = v_saturate(v_fma(1 / SHARING_WIDTH_PX, verdicts[i].place.y, 0.5f));
-        const VFloat rows[] = {weight - low * weight, low * weight};
-        weights->whole[i] = weight;
-        UNROLLED_FOR (row, 2) {
-            weights->in_quadrant[i][2 * row] = rows[row] - right * rows[row];
-            weights->in_quadrant[i][2 * row + 1] = right * rows[row];
-        }
+    VPairs shifts[EMBEDDING_PAIRS];
+    UNROLLED_FOR (i, EMBEDDING_PAIRS)
+        shifts[i] = row_load_pairs(contexts_at(tile, y)[CONTEXT_SHIFTS + i], x);
+    for (int i = 0; i < weights->count; i++)
+        weights->whole[i] = verdict_on(embeddings_at(tile, first + i, x, y), shifts);
+    const VFloat falloff = share_of(context_value(tile, x, y, 0) - 2.0f);
+    for (int i = 0; i < weights->count; i++) {
+        const int age = first + i;
+        const VFloat root = share_of(weights->whole[i]);
+        const VFloat weight = root * root / v_fma(falloff * falloff, (float)(age * age), 1.0f);
+        // A stand-in is judged too.
+        const VMask is_filled = has_trait(traits_at(tile, age, x, y), IS_FILLED);
+        weights->whole[i] = v_select(
+            in_doubt, v_select(is_filled, v_max(weight - FAINT_WEIGHT, v_splat(0)), v_splat(0)),
+            presence_of(tile, age, x, y));
     }
 }
 
-SIMD_INLINE void add_weights(const Tile *tile, const Weights *weights, int x, int y)
+// What the options and the reactive masks ask for.
+SIMD_INLINE void adjust_weights(const Tile *tile, int x, int y, Weights *weights)
 {
     const TilePass *pass = tile->pass;
-    WeighedRow *row = RING_AT(tile->pixels->weighed, y);
-    VFloat own = v_splat(0), total = own, squares = own;
-    VFloat sums[QUADRANTS] = {0}, guides[GUIDE_COUNT] = {0};
+    const VFloat passing = row_load(RING_AT(tile->pixels->summaries, y)->passing, x);
+    for (int age = pass->first; age <= pass->last; age++) {
+        const KeptFrame *frame = pass->frames[age];
+        VFloat *weight = &weights->whole[age - pass->first];
+        // What the mask takes from the others would be no floor if the centre could be slight too.
+        *weight = age == 0 ? v_max(*weight, 1.0f - passing) : *weight * passing;
+        // The networks have learnt to tell what is hidden by its colour as well.
+        const VFloat showing = share_showing(traits_at(tile, age, x, y));
+        if (age != 0 && !(pass->params->reject & REJECT_SHADING))
+            *weight *= showing * showing;
+        if (age != 0 && (frame->extras & EXTRA_REACTIVE))
+            *weight *=
+                1.0f - pass->params->reactive * fetch_half(tile, age, &frame->reactive, x, y);
+    }
+}
+
+// The shares of the right half and of the lower, which go from 0 to 1 over the middle half of the
+// pixel. `front_share` is how far the sample counts where its frame sees past the front.
+SIMD_INLINE VVec2 shares_of_halves(VInt traits, VPairs front_share)
+{
+    enum { LEVEL = (1 << 15) / PLACE_LEVELS, QUARTER = PLACE_LEVELS / 4 * LEVEL - LEVEL / 2 };
+    const VPairs own = traits_as_pair(traits, TRAITS_OWN_PLACE);
+    const VPairs move =
+        v_multiply_pairs(v_subtract_pairs(traits_as_pair(traits, TRAITS_PLACE), own), front_share);
+    const VPairs beyond = v_subtract_pairs(v_add_pairs(own, move), v_splat_both(QUARTER));
+    const VInt shares = v_bits_of_pairs(v_pairs_not_negative(v_add_pairs(beyond, beyond)));
+    return (VVec2){v_to_float(shares & UINT16_MAX) * (1.0f / INT16_MAX),
+                   v_to_float(shares >> 16) * (1.0f / INT16_MAX)};
+}
+
+SIMD_INLINE void share_out(const Tile *tile, int x, int y, Weights *weights)
+{
+    const TilePass *pass = tile->pass;
+    const VInt front =
+        v_to_int(v_select(is_in_doubt(estimates_at(tile, y), x),
+                          INT16_MAX * share_of(context_value(tile, x, y, 1)), v_splat(0)));
+    const VPairs front_share = v_pairs(front, front);
+    VFloat sums[QUADRANTS] = {0}, total = v_splat(0), squares = total;
     for (int i = 0; i < weights->count; i++) {
-        const int age = pass->first + i;
         const VFloat weight = weights->whole[i];
-        own = age == 0 ? weight : own;
+        const VVec2 shares = shares_of_halves(traits_at(tile, pass->first + i, x, y), front_share);
+        const VFloat low = shares.y * weight, high = weight - low;
+        const VFloat parts[] = {high - shares.x * high, shares.x * high, low - shares.x * low,
+                                shares.x * low};
         total += weight;
         squares = v_fma(weight, weight, squares);
-        UNROLLED_FOR (q, QUADRANTS)
-            sums[q] += weights->in_quadrant[i][q];
-        if (has_guides(pass->frames[age]))
-            UNROLLED_FOR (j, GUIDE_COUNT)
-                guides[j] += weight * fetch_half(tile, age, &pass->frames[age]->guide[j], x, y);
+        UNROLLED_FOR (q, QUADRANTS) {
+            weights->in_quadrant[i][q] = parts[q];
+            sums[q] += parts[q];
+        }
     }
-    UNROLLED_FOR (i, GUIDE_COUNT)
-        row_store(row->guide[i], x, guides[i] / total);
+    WeighedRow *row = RING_AT(tile->pixels->weighed, y);
     UNROLLED_FOR (q, QUADRANTS) {
-        row_store(row->weight[q], x, sums[q]);
         row_store(row->sureness[q], x, squash(sums[q], v_splat(HALF_SURE_WEIGHT)));
+        weights->sums[q] = v_max(sums[q], v_splat(TINY));
     }
-    row_store(row->weight[QUADRANTS], x, sums[0] + sums[1] + sums[2] + sums[3]);
-    row_store(tile->pixels->own_share, x, own / total);
+    // Added up as the colours are, so that a flat one stays exactly as it is.
+    weights->sums[QUADRANTS] = sums[0] + sums[1] + sums[2] + sums[3];
+    row_store(row->weight, x, total);
+    row_store(tile->pixels->own_share, x, weights->whole[-pass->first] / total);
     row_store(tile->pixels->sample_count, x, total * total / squares);
 }
 
-SIMD_INLINE VColour layer_colour_at(const Tile *tile, int image, int age, int x, int y)
-{
-    uint16_t runs[CHANNEL_COUNT * LANES];
-    gather_colours(&tile->pass->frames[age]->images[image], samples_at(tile, age, y)->offsets + x,
-                   runs);
-    return colour_with_gain(load_half_colour(runs), gain_of_kept(tile->pass, age, image));
-}
-
-// Two channels at a time, whose sums fit in sixteen registers.
-SIMD_INLINE void take_means(const Tile *tile, const Weights *weights, int image, int x, int y)
+SIMD_INLINE void take_mean_guides(const Tile *tile, const Weights *weights, int x, int y)
 {
     const TilePass *pass = tile->pass;
-    WeighedRow *row = RING_AT(tile->pixels->weighed, y);
-    VColour sums[QUADRANTS + 1] = {0};
-    UNROLLED_FOR (half, 2)
-        for (int frame = 0; frame < weights->count; frame++) {
-            const int age = pass->first + frame;
-            const VColour colour =
-                image ? layer_colour_at(tile, image, age, x, y) : colour_at(tile, age, x, y);
-            UNROLLED_FOR (i, 2 * QUADRANTS) {
-                const int q = i / 2, c = 2 * half + i % 2;
-                sums[q].channel[c] =
-                    v_fma(colour.channel[c], weights->in_quadrant[frame][q], sums[q].channel[c]);
-            }
+    VFloat sums[GUIDE_COUNT] = {0};
+    for (int age = pass->first; age <= pass->last; age++)
+        if (has_guides(pass->frames[age]))
+            UNROLLED_FOR (i, GUIDE_COUNT)
+                sums[i] += weights->whole[age - pass->first] *
+                           fetch_half(tile, age, &pass->frames[age]->guide[i], x, y);
+    UNROLLED_FOR (i, GUIDE_COUNT)
+        row_store(RING_AT(tile->pixels->weighed, y)->guide[i], x,
+                  sums[i] / weights->sums[QUADRANTS]);
+}
+
+// One image's samples in a vector of pixels, from the first frame on.
+typedef struct {
+    const char *runs; // as gather_colours() leaves them
+    ptrdiff_t frame_bytes;
+    const LightGain *gains;
+} Colours;
+
+// A few channels at a time, whose sums fit in sixteen registers.
+SIMD_INLINE void add_channels(const Weights *weights, Colours colours, int first, int count,
+                              VColour sums[QUADRANTS])
+{
+    for (int frame = 0; frame < weights->count; frame++) {
+        const uint16_t *runs = (const void *)(colours.runs + frame * colours.frame_bytes);
+        const VColour colour = colour_with_gain(load_half_colour(runs), colours.gains[frame]);
+        UNROLLED_FOR (i, count * QUADRANTS) {
+            const int c = first + i / QUADRANTS, q = i % QUADRANTS;
+            sums[q].channel[c] =
+                v_fma(colour.channel[c], weights->in_quadrant[frame][q], sums[q].channel[c]);
         }
+    }
+}
+
+SIMD_INLINE void take_means(const Tile *tile, const Weights *weights, Colours colours, int image,
+                            int x, int y)
+{
+    const bool is_opaque = image == 0 && tile->is_opaque;
+    VColour sums[QUADRANTS + 1] = {0};
+    add_channels(weights, colours, CHANNEL_R, CHANNEL_A, sums);
+    if (!is_opaque)
+        add_channels(weights, colours, CHANNEL_A, 1, sums);
     sums[QUADRANTS] = colour_add(colour_add(colour_add(sums[0], sums[1]), sums[2]), sums[3]);
     UNROLLED_FOR (i, QUADRANTS + 1) {
         FOR_EACH_CHANNEL (c)
-            sums[i].channel[c] /= v_max(row_load(row->weight[i], x), v_splat(TINY));
+            sums[i].channel[c] =
+                c == CHANNEL_A && is_opaque ? v_splat(1) : sums[i].channel[c] / weights->sums[i];
         rows_store_colour((*RING_AT(tile->images[image].means, y))[i], x, sums[i]);
         if (image == 0)
-            row_store(row->tone[i], x, v_sqrt(colour_brightness(as_judged(tile, sums[i]))));
+            row_store(RING_AT(tile->pixels->weighed, y)->tone[i], x,
+                      v_sqrt(colour_brightness(as_judged(tile, sums[i]))));
     }
 }
 
-SIMD_INLINE void add_stretch(const Tile *tile, int left, int y, Activations *values)
+static void take_means_of_layer(const Tile *tile, const Weights *weights, int image, int x, int y)
 {
-    const EstimateRow *estimates = estimates_at(tile, y);
-    int count = 0;
-    FOR_EACH_IN_STRETCH (i, x, left, tile->region.width)
-        if (mask_any(is_in_doubt(estimates, x)))
-            describe_pixels(tile, x, y, values, count++);
-    TIERED(network_infer)(&tile->pass->networks->context, values, count);
-    count = 0;
-    FOR_EACH_IN_STRETCH (i, x, left, tile->region.width) {
-        Weights weights;
-        if (mask_any(is_in_doubt(estimates, x))) {
-            const Context context = context_of(tile, values, count++, x, y);
-            weigh_samples(tile, x, y, &context, &weights);
-        } else {
-            weigh_samples(tile, x, y, NULL, &weights);
-        }
-        add_weights(tile, &weights, x, y);
-        take_means(tile, &weights, 0, x, y);
-        for (int image = 1; image < tile->image_count; image++)
-            take_means(tile, &weights, image, x, y);
+    const TilePass *pass = tile->pass;
+    uint16_t runs[2 * MAX_RADIUS + 1][CHANNEL_COUNT * LANES];
+    LightGain gains[2 * MAX_RADIUS + 1];
+    for (int i = 0; i < weights->count; i++) {
+        const int age = pass->first + i;
+        gather_colours(&pass->frames[age]->images[image], samples_at(tile, age, y)->offsets + x,
+                       runs[i]);
+        gains[i] = gain_of_kept(pass, age, image);
     }
+    take_means(tile, weights, (Colours){(const char *)runs, sizeof *runs, gains}, image, x, y);
 }
 
 void TIERED(add_weighted_samples)(const Tile *given, int y)
 {
     const Tile own = *given, *tile = &own;
-    Activations values;
-    for (int left = 0; left < tile->region.width; left += STRETCH_PX)
-        add_stretch(tile, left, y, &values);
+    const TilePass *pass = tile->pass;
+    const bool is_adjusted =
+        !(pass->params->reject & REJECT_SHADING) || (tile->extras & EXTRA_REACTIVE);
+    Weights weights;
+    weights.count = frame_count_of(pass);
+    FOR_EACH_VECTOR (x, tile) {
+        judge_samples(tile, x, y, &weights);
+        VFloat *centre = &weights.whole[-pass->first];
+        *centre = v_max(*centre, min_own_weight(traits_at(tile, 0, x, y)));
+        if (is_adjusted)
+            adjust_weights(tile, x, y, &weights);
+        share_out(tile, x, y, &weights);
+        if (tile->extras & (EXTRA_ALBEDO | EXTRA_NORMAL))
+            take_mean_guides(tile, &weights, x, y);
+        const Colours beauty = {(const char *)colour_runs_at(tile, pass->first, x, y),
+                                sizeof(FrameRows), tile->beauty_gains + pass->first};
+        take_means(tile, &weights, beauty, 0, x, y);
+        for (int image = 1; image < tile->image_count; image++)
+            take_means_of_layer(given, &weights, image, x, y);
+    }
 }

@@ -112,6 +112,30 @@ static void a_lamp_glows_neither_early_nor_late(void **state)
     }
 }
 
+enum { EMBER_FRAMES = 9 };
+
+// They drift without vectors, steadily enough for flow, and then go out.
+static Hit embers(float x, float y, int time)
+{
+    const float across = x - 2.6f * (float)time, down = y + 1.5f * (float)time;
+    const bool is_ember =
+        hypotf(across - 21 * roundf(across / 21), down - 19 * roundf(down / 19)) < 1.6f;
+    return grey_hit(is_ember && time < EMBER_FRAMES ? 3 : 0.25f);
+}
+
+// Flow brings all their samples to where they were last seen, in which they would outvote the last
+// frame.
+static void what_flowed_does_not_pile_up_where_its_flow_ends(void **state)
+{
+    Rig rig = rig_open(offline_params());
+    for (int time = 0; time <= EMBER_FRAMES + rig.lookahead; time++) {
+        render_frame(&rig.frame, embers, WINDOW, time, halton_jitter(time));
+        rig_push(&rig, time <= EMBER_FRAMES ? &rig.frame : NULL);
+    }
+    assert_near(mean_value(&rig.output.colour, CHANNEL_G, WINDOW), 0.25, 0.002);
+    rig_close(&rig);
+}
+
 static Hit moving_shadow(float x, float y, int time)
 {
     return grey_hit((0.7f + 0.2f * cell_noise(x, y, 1.7f)) *
@@ -220,6 +244,29 @@ static void a_railing_thinner_than_a_pixel_stays_whole_as_it_crosses_a_wall(void
 {
     assert_at_least(score(offline_params(), railing, 8), input_psnr_db(railing, 8, INNER) + 10);
     assert_at_least(score(offline_params(), railing, 8), score(resolve_defaults, railing, 8) + 2);
+}
+
+// Two sets of wires, which sway each in its own way. Together they pass for one body with parallax,
+// and none is wide enough to show how its depth changes.
+static Hit swaying_wires(float x, float y, int time)
+{
+    for (int set = 0; set < 2; set++) {
+        const float rate = set ? 0.9f : 1.3f, reach_px = set ? 6 : -4;
+        const float now_px = reach_px * sinf(rate * (float)time);
+        const float across = x - now_px + (set ? 0.3f : -0.2f) * y;
+        if (across - 9 * floorf(across / 9) < 0.4f)
+            return (Hit){{1, 1, 1, 1},
+                         set ? 4 : 3.3f,
+                         {now_px - reach_px * sinf(rate * (float)(time - 1)), 0}};
+    }
+    return (Hit){{0.1f, 0.1f, 0.1f, 1}, DEPTH_FAR};
+}
+
+static void wires_are_followed_without_a_smooth_surface(void **state)
+{
+    const Window window = {0, 0, 128, 64}, middle = {16, 8, 96, 48};
+    assert_at_least(played_psnr_db(offline_params(), swaying_wires, window, 9, middle),
+                    input_psnr_db(swaying_wires, 9, middle) + 9);
 }
 
 // Bars that hide two fifths of a wall. All is one grey, so every sample counts alike.
@@ -336,12 +383,14 @@ int main(void)
         cmocka_unit_test(a_body_is_followed_however_it_leaps),
         cmocka_unit_test(forward_vectors_follow_what_no_guess_could),
         cmocka_unit_test(a_lamp_glows_neither_early_nor_late),
+        cmocka_unit_test(what_flowed_does_not_pile_up_where_its_flow_ends),
         cmocka_unit_test(a_moving_shadow_stays_sharp),
         cmocka_unit_test(an_occluder_leaves_no_ghost_whatever_the_tests),
         cmocka_unit_test(depth_or_id_keeps_the_hidden_wall_out_of_an_occluder),
         cmocka_unit_test(the_reactive_mask_is_a_floor_under_the_frame_itself),
         cmocka_unit_test(thin_wires_survive_with_their_alpha),
         cmocka_unit_test(a_railing_thinner_than_a_pixel_stays_whole_as_it_crosses_a_wall),
+        cmocka_unit_test(wires_are_followed_without_a_smooth_surface),
         cmocka_unit_test(what_a_fence_hid_is_made_up_for_at_its_edges),
         cmocka_unit_test(motion_of_300_pixels_a_frame_is_followed),
         cmocka_unit_test(pixel_filters_have_their_shapes),
