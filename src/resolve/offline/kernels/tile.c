@@ -81,7 +81,7 @@ static void write_row(const Tile *tile, Window window, int y)
     const int border = tile_border(&filter);
     for (int i = 0; i < tile->image_count; i++) {
         const Image copy = i ? output->layers.images[i - 1] : output->colour, *image = &copy;
-        Row *texels[2 * MAX_FILTER_RADIUS + 1][QUADRANTS];
+        Row *texels[2 * MAX_FILTER_RADIUS + 1][QUADRANTS] = {0};
         for (int row = 0; row <= 2 * filter.radius; row++)
             UNROLLED_FOR (quadrant, QUADRANTS)
                 texels[row][quadrant] =

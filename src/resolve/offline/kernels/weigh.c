@@ -71,9 +71,10 @@ SIMD_INLINE void adjust_weights(const Tile *tile, int x, int y, Weights *weights
 {
     const TilePass *pass = tile->pass;
     const VFloat passing = row_load(RING_AT(tile->pixels->summaries, y)->passing, x);
-    for (int age = pass->first; age <= pass->last; age++) {
+    for (int i = 0; i < weights->count; i++) {
+        const int age = pass->first + i;
         const KeptFrame *frame = pass->frames[age];
-        VFloat *weight = &weights->whole[age - pass->first];
+        VFloat *weight = &weights->whole[i];
         // What the mask takes from the others would be no floor if the centre could be slight too.
         *weight = age == 0 ? v_max(*weight, 1.0f - passing) : *weight * passing;
         // The networks have learnt to tell what is hidden by its colour as well.
