@@ -13,9 +13,14 @@ WIDTH, HEIGHT, FRAMES, FAR = 128, 96, 20, 1e10
 SHOWER_SEEDS = range(80, 110)  # sparks alone, so that their light counts
 WIRE_SEEDS = range(110, 140)  # likewise for wires
 SHADOW_SEEDS = range(140, 160)  # and for what changes the light on a textured ground
-# A rank-1 lattice over the pixel.
-REFERENCE_OFFSETS = [((i + 0.5) / 21 - 0.5, (i * 13 % 21 + 0.5) / 21 - 0.5) for i in range(21)]
 Field = Callable[[Array, Array], Array]
+
+
+def reference_offsets(is_validation: bool) -> list[tuple[float, float]]:
+    """A Fibonacci lattice over the pixel. Its errors average out in training, but to judge a
+    resolve of 16 samples takes far more than those."""
+    count, step = (144, 89) if is_validation else (21, 13)
+    return [((i + 0.5) / count - 0.5, (i * step % count + 0.5) / count - 0.5) for i in range(count)]
 
 
 def paint(rng: random.Random) -> Array:
@@ -195,5 +200,6 @@ def make_shot(folder: Path, seed: int, is_validation: bool) -> None:
     for frame, jitter in enumerate(jitter_px, 1):
         write_exr(folder / f"in.{frame}.exr", dict(zip(names, sample(frame, jitter))), jitter)
         if not is_validation or frame > FRAMES // 2:
-            truth = np.mean([sample(frame, offset)[:3] for offset in REFERENCE_OFFSETS], 0)
+            truth = np.mean([sample(frame, offset)[:3]
+                             for offset in reference_offsets(is_validation)], 0)
             write_exr(folder / f"ref.{frame}.exr", dict(zip(names, truth)))

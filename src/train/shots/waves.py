@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from shots.drawn import FRAMES, HEIGHT, REFERENCE_OFFSETS, WIDTH, Path2D, paint, wave
+from shots.drawn import FRAMES, HEIGHT, WIDTH, Path2D, paint, reference_offsets, wave
 from shots.files import Array, write_exr
 from shots.jitter import random_jitter
 
@@ -29,5 +29,5 @@ def make_shot(folder: Path, seed: int, is_validation: bool) -> None:
         write_exr(folder / f"in.{frame}.exr",
                   dict(zip(["R", "G", "B", "Z", "velocity.X", "velocity.Y"],
                            [*sample(frame, jitter), *geometry])), jitter)
-        truth = np.mean([sample(frame, offset) for offset in REFERENCE_OFFSETS], 0)
+        truth = np.mean([sample(frame, offset) for offset in reference_offsets(is_validation)], 0)
         write_exr(folder / f"ref.{frame}.exr", dict(zip("RGB", truth)))

@@ -129,6 +129,11 @@ def build(scene: Any, plan: Plan) -> None:
         thing.visible_diffuse = plan["is_path_traced"] or thing.type == "LIGHT"
 
 
+def go_to(scene: Any, plan: Plan, frame: int) -> None:
+    """A still has one reference for all its frames, so not even a lamp may flicker."""
+    scene.frame_set(1 if plan["is_still"] else frame)
+
+
 def render(scene: Any, path: Path, samples: int, shift_px: list[float]) -> None:
     side = max(scene.render.resolution_x, scene.render.resolution_y)
     scene.camera.data.shift_x, scene.camera.data.shift_y = -shift_px[0] / side, shift_px[1] / side
@@ -161,11 +166,11 @@ def main(plan_file: Path) -> None:
     # The narrowest filter puts every sample at the pixel's centre.
     cycles.pixel_filter_type, cycles.filter_width = "BLACKMAN_HARRIS", 0.01
     for frame, jitter_px in enumerate(plan["jitter_px"], 1):
-        scene.frame_set(frame)
+        go_to(scene, plan, frame)
         render(scene, plan_file.parent / f"in.{frame}.exr", plan["samples"], jitter_px)
     cycles.pixel_filter_type = "BOX"
     for name, frame, samples in plan["box_renders"]:
-        scene.frame_set(frame)
+        go_to(scene, plan, frame)
         render(scene, plan_file.parent / name, samples, [0, 0])
 
 
