@@ -9,9 +9,12 @@ enum { MOTION_GRID_SIDE = 15, MOTION_GRID_SIZE = MOTION_GRID_SIDE * MOTION_GRID_
 // A frame's velocity at evenly spread pixels.
 typedef struct {
     Vec2 velocity_px[MOTION_GRID_SIZE];
+    bool is_unknown[MOTION_GRID_SIZE];
 } MotionGrid;
 
 MotionGrid motion_grid_of(const Frame *frame);
+// Background with no vector may be a sky that was given none, so it is left unknown.
+MotionGrid motion_grid_of_surfaces(const Frame *frame);
 
-// The median change of velocity.
+// The median change of velocity, where both know it.
 Vec2 global_motion_delta(const MotionGrid *now, const MotionGrid *before);

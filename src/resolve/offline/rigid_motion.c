@@ -81,6 +81,17 @@ void rigid_fit_add(RigidFit *fit, const PointMotion *point)
             from[i] * (weight * depth_step - to[0] * step[0] - to[1] * step[1]);
     }
     fit->count++;
+    fit->has_depth |= has_depth;
+}
+
+// Without depth, the least squares are those of a matrix that shrinks to nothing, and the more so
+// the rougher the vectors are. So the mean change of depth is held at 0.
+static void hold_scale(const RigidFit *fit, double *sums)
+{
+    const double totals[4] = {fit->sums[0][2], fit->sums[1][2], fit->sums[2][2], fit->sums[3][2]};
+    for (int i = 0; i < 16; i++)
+        sums[(8 + i / 4) * (RIGID_TERMS + 1) + 8 + i % 4] +=
+            totals[i / 4] * totals[i % 4] / (fit->count + 1);
 }
 
 RigidMotion rigid_fit_solve(const RigidFit *fit)
@@ -92,6 +103,8 @@ RigidMotion rigid_fit_solve(const RigidFit *fit)
             sums[i * (RIGID_TERMS + 1) + j] = fit->sums[j][i];
         sums[i * (RIGID_TERMS + 2)] += (fit->count + 1) * (i % 4 == 3 ? PARALLAX_DAMPING : DAMPING);
     }
+    if (!fit->has_depth)
+        hold_scale(fit, sums);
     gauss_jordan(RIGID_TERMS, sums);
 
     // Back to pixels: first what the departures are applied to, and then what they give.

@@ -45,6 +45,7 @@ typedef struct {
     Vec2 centre_px;
     float unit_px, unit_depth; // about the picture's radius, and the points' depth
     int count;
+    bool has_depth; // for any point
     double sums[RIGID_TERMS][RIGID_TERMS + 1];
 } RigidFit;
 

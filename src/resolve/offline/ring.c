@@ -130,7 +130,7 @@ KeptFrame *ring_keep(FrameRing *ring, const ResolveContext *context, const Frame
     kept->jitter_kind = jitter_kind_of(frame);
     kept->gain = estimate->gain;
     kept->usual_brightness = estimate->usual_brightness;
-    const MotionGrid motion = motion_grid_of(frame);
+    const MotionGrid motion = motion_grid_of_surfaces(frame);
     kept->global_motion_delta_px = global_motion_delta(&motion, &ring->last_motion);
     ring->last_motion = motion;
 

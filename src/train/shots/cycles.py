@@ -13,6 +13,7 @@ from shots.jitter import random_jitter
 
 MODELS = Path("/usr/share/sweethome3d/furniture/BlendSwap-CC-0.sh3f")
 SIZE, FRAMES = (192, 120), 20
+FIRST_LIVELY_SEED = 200  # of each thousand: from there on, things bend, and more cameras shake
 # Many rough references teach more than a few clean ones: their noise averages out of the gradient.
 TRAINING_SAMPLES, VALIDATION_SAMPLES = 16, 128
 VALIDATION_FRAMES = [12, 13, 19, 20]
@@ -51,6 +52,7 @@ def plan_of(seed: int) -> Plan:
             "samples": rng.choice([1, 2, 4]) if is_path_traced else 1,
             "is_path_traced": is_path_traced, "has_mirrors": kind == "mirrors",
             "has_effects": kind == "effects", "has_alpha": kind == "alpha",
+            "is_lively": seed % 1000 >= FIRST_LIVELY_SEED and kind != "still",
             "is_still": kind == "still", "is_camera_still": kind == "still" or rng.random() < 0.2}
 
 

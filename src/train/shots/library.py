@@ -12,10 +12,12 @@ MAKERS = {"cycles": cycles.make_shot, "drawn": drawn.make_shot, "capture": captu
 # Every tenth seed of Cycles is a still, which is quick to render and teaches patience.
 # Path tracing and mirrors have a few more too (cycles.kind_of).
 SEEDS: dict[str, dict[str, Sequence[int]]] = {
-    "training": {"cycles": [*range(88), *range(89, 130, 10), *range(94, 135, 10), 91, 95, 101, 105],
+    "training": {"cycles": [*range(88), *range(89, 130, 10), *range(94, 135, 10), 91, 95, 101, 105,
+                            *(seed for seed in range(200, 240) if seed % 10 != 9)],
                  "drawn": range(160),
                  "capture": range(18), "waves": range(40)},
-    "validation": {"cycles": [1000, 1001, 1004, 1005, 1006, 1008, 1009], "drawn": range(1000, 1003),
+    "validation": {"cycles": [1000, 1001, 1004, 1005, 1006, 1008, 1009, 1200, 1203],
+                   "drawn": range(1000, 1003),
                    "capture": [],  # another seed changes too little of a built-in scene
                    "waves": []},
 }

@@ -106,6 +106,12 @@ class Palette:
         graph.node("OutputMaterial", {0: graph("AddShader", {0: mirror, 1: body})})
         return material
 
+    def glass(self) -> Any:
+        material, graph = self.start()
+        graph.node("OutputMaterial", {0: graph("BsdfRefraction", {
+            0: (0.9, 0.95, 0.95, 1), "IOR": random.uniform(1.05, 1.5), "Roughness": 0})})
+        return material
+
     def glowing(self, strength: float, drift: float = 0) -> Any:
         """A lamp; with a drift, a screen that scrolls."""
         material, graph = self.start()

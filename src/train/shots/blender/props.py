@@ -68,6 +68,17 @@ def animate(thing: Any, step: Any, spin: Any, middle_frame: int, fall: float = 0
         thing.keyframe_insert("rotation_euler", frame=frame)
 
 
+def sway(thing: Any, step_m: float, frame_count: int) -> None:
+    """It bends or twists to and fro, and its ends move by about so much in a frame."""
+    bend = thing.modifiers.new("bend", "SIMPLE_DEFORM")
+    bend.deform_method, bend.deform_axis = random.choice([("TWIST", "Z"), ("BEND", "X"),
+                                                          ("BEND", "Y")])
+    rate, phase = random.uniform(0.1, 0.6), random.uniform(0, math.tau)
+    for frame in range(frame_count + 2):
+        bend.angle = min(step_m / rate, 0.5) * math.sin(rate * frame + phase)
+        bend.keyframe_insert("angle", frame=frame)
+
+
 def railing(palette: Palette) -> Any:
     mesh, height = Mesh(), random.uniform(0.8, 2.5)
     radius, gap = 2 ** random.uniform(-7.5, -4.5), random.uniform(0.1, 0.4)

@@ -42,7 +42,8 @@ def add_camera(scene: Any, plan: Plan) -> float:
     eye_step, target_step = random.choice([(eye_step, target_step), (eye_step, eye_step),
                                            (1.5 * eye_step, 0 * eye_step),
                                            (0 * eye_step, target_step)])
-    shake_rad = random.uniform(0.2, 2) / focal_px if speed_px and chance(0.25) else 0
+    is_shaky = speed_px and chance(0.5 if plan["is_lively"] else 0.25)
+    shake_rad = random.uniform(0.2, 2) / focal_px if is_shaky else 0
     for frame in range(plan["frames"] + 2):
         time = frame - plan["frames"] / 2
         camera.location = eye + eye_step * time
@@ -110,6 +111,17 @@ def add_effects(scene: Any, palette: Palette, pixel_m: float, middle_frame: int)
         thing.visible_shadow = False
 
 
+def enliven(scene: Any, palette: Palette, plan: Plan, pixel_m: float) -> None:
+    """Adds motion that is not rigid, and glass."""
+    for thing in scene.objects:
+        if thing.type == "MESH" and len(thing.data.vertices) > 8 and chance(0.7):
+            props.sway(thing, pixel_m * 2 ** random.uniform(-1.5, 2), plan["frames"])
+    for _ in range(random.choice([0, 0, 3])):
+        glass = props.stand(props.solid(palette.glass(), random.uniform(0.3, 0.8)), 1.5, 1.2)
+        props.animate(glass, props.scatter(pixel_m), props.scatter(pixel_m / 2),
+                      plan["frames"] // 2)
+
+
 def build(scene: Any, plan: Plan) -> None:
     for thing in list(bpy.data.objects):
         bpy.data.objects.remove(thing)
@@ -123,6 +135,8 @@ def build(scene: Any, plan: Plan) -> None:
             step_m = pixel_m * 2 ** random.uniform(-1.5, 2.5)
             props.animate(thing, props.spot(1.5 * step_m), props.scatter(0.5 * step_m),
                           middle_frame)
+    if plan["is_lively"]:
+        enliven(scene, palette, plan, pixel_m)
     if plan["has_effects"]:
         add_effects(scene, palette, pixel_m, middle_frame)
     for thing in scene.objects:
