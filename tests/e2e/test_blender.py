@@ -79,6 +79,12 @@ lens = add_scene("animated shift", (40, 20)).camera.data
 key(lens, "shift_x", {11: 0, 12: 2 / 40, 13: 5 / 40})
 lens.driver_add("shift_y").driver.expression = "(frame - 11) / 40"
 
+scene = add_scene("zoom", (64, 48))
+scene.frame_end = 18
+key(scene.camera.data, "lens", {5: 15, 24: 70})
+key(scene.camera.data, "shift_y", {5: -0.1, 24: 0.1})
+key(scene.camera, "location", {1: (0, 0, 10), 31: (3, 1, 10)})
+
 scene = add_scene("spoilt", (64, 48))
 scene.frame_end = 18
 scene.render.engine = "CYCLES"
@@ -179,8 +185,7 @@ def program_from(folder, text):
 ])
 @pytest.mark.full
 def test_list_and_headers_have_the_pictures_shift(blend, tmp_path, scene, shape, unjittered_px):
-    talk = render(blend, tmp_path, "--scene", scene)
-    assert ("warning: the shift" in talk) == (scene == "animated shift")
+    render(blend, tmp_path, "--scene", scene)
     listed = listed_jitter(tmp_path)
     assert list(listed) == [11, 12, 13]
     assert_allclose(list(listed.values()), [halton_jitter(index) for index in (1, 2, 3)], atol=1e-6)
@@ -201,6 +206,22 @@ def chequer(channels, offset_px):
     return (np.floor(u) + np.floor(v))[..., None] % 2
 
 
+def smooth_chequer(folder, frame):
+    steps = (np.arange(8) + 0.5) / 8 - 0.5
+    raw, jitter = passes(folder, frame), np.array(listed_jitter(folder)[frame])
+    return np.mean([chequer(raw, jitter + (x, y)) for x in steps for y in steps], 0)
+
+
+@pytest.mark.full
+def test_a_zoom_and_a_shift_that_the_vectors_lack_are_followed(blend, tmp_path):
+    render(blend, tmp_path, "--scene", "zoom", "--samples", 1)
+    truth = smooth_chequer(tmp_path, 18)
+    unresolved = psnr(passes(tmp_path, 18)["Combined.B"][..., None], truth)
+    for mode in ("history", "offline"):
+        resolved = resolve(tmp_path / "raw.%04d.exr", tmp_path / mode, "--mode", mode)
+        assert psnr(resolved[-1, ..., 2:3], truth) > unresolved + 9
+
+
 @pytest.mark.full
 def test_a_scene_set_up_for_final_frames_gives_passes_that_resolve(blend, tmp_path):
     talk = render(blend, tmp_path, "--scene", "spoilt", "--samples", 1)
@@ -211,9 +232,7 @@ def test_a_scene_set_up_for_final_frames_gives_passes_that_resolve(blend, tmp_pa
     assert raw["Vector.X"].min() > 0.5
     assert_allclose(raw["Combined.B"], raw["Combined.B"] > 0.5, atol=1e-3)
 
-    steps = (np.arange(8) + 0.5) / 8 - 0.5
-    jitter = np.array(listed_jitter(tmp_path)[18])
-    truth = np.mean([chequer(raw, jitter + (x, y)) for x in steps for y in steps], 0)
+    truth = smooth_chequer(tmp_path, 18)
     assert np.mean(chequer(raw, (0, 0))[..., 0] == raw["Combined.B"].round()) > 0.99
     found = run(tmp_path / "raw.%04d.exr", "--inspect")
     assert re.search(r"(?im)^ *albedo\b.*Denoising Albedo", found.stderr)

@@ -44,6 +44,7 @@ typedef struct {
     bool background_lacks_vectors; // some of it, and its motion is to be found otherwise
     bool background_takes_camera;  // there
     Plane moving; // for that, and VELOCITY_WHERE_MOVING: 0 where the velocity is the camera's
+    bool may_lack_lens_change; // its vectors (lens_change.h)
 } FrameInfo;
 
 void frame_info_free(FrameInfo *info);

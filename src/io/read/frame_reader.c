@@ -260,14 +260,17 @@ static bool background_lacks_vectors(const Frame *frame)
     return false;
 }
 
-static bool prepare_background(const ReadParams *params, Frame *frame, FrameInfo *info,
-                               Error *error)
+static bool prepare_missing_motion(const ReadParams *params, Frame *frame, FrameInfo *info,
+                                   Error *error)
 {
     const bool is_from_vectors =
         info->velocity_origin == VELOCITY_STORED || info->velocity_origin == VELOCITY_FROM_FORWARD;
     frame->has_own_vectors = (Plane){0};
-    info->background_lacks_vectors = params->scope != READ_COLOUR &&
-                                     params->missing_motion != MISSING_MOTION_NONE &&
+    const bool is_sought =
+        params->scope != READ_COLOUR && params->missing_motion != MISSING_MOTION_NONE;
+    info->may_lack_lens_change = is_sought && info->source == SOURCE_BLENDER &&
+                                 info->velocity_origin == VELOCITY_STORED && info->camera.is_known;
+    info->background_lacks_vectors = is_sought &&
                                      (info->camera.is_known || info->velocity_has_jitter) &&
                                      is_from_vectors && background_lacks_vectors(frame);
     info->background_takes_camera = info->background_lacks_vectors && info->camera.is_known;
@@ -293,7 +296,7 @@ bool frame_reader_read(FrameReader *reader, const FramePaths *paths, const ReadP
                      .info = info};
     const bool ok = frame_layout_open(&layout, paths, &used, metadata, info, error) &&
                     read_pixels(&task, reader->decoder, metadata, error) &&
-                    prepare_background(&used, frame, info, error);
+                    prepare_missing_motion(&used, frame, info, error);
     frame_layout_close(&layout);
     return ok;
 }

@@ -86,6 +86,28 @@ bool reprojection_between(const FrameCamera *now, const FrameCamera *before,
     return multiply(to_world, before->world_to_ndc, reprojection->to_previous);
 }
 
+bool lens_of(const FrameCamera *camera, Lens *lens)
+{
+    if (!camera->is_known || !camera->has_world_to_camera)
+        return false;
+    double to_camera[4][4], to_world[4][4], projection[4][4];
+    for (int i = 0; i < 16; i++)
+        to_camera[i / 4][i % 4] = camera->world_to_camera[i / 4][i % 4];
+    invert_affine(to_camera, to_world);
+    if (!multiply(to_world, camera->world_to_ndc, projection))
+        return false;
+    // At a depth of 1, which serves for either kind of camera.
+    const double w = projection[Z][W] + projection[W][W];
+    const Window display = camera->display_window;
+    const int sizes[2] = {display.width, display.height}, corner[2] = {display.x, display.y};
+    for (int axis = X; axis <= Y; axis++) {
+        lens->scale_px[axis] = sizes[axis] * projection[axis][axis] / w;
+        lens->centre_px[axis] =
+            corner[axis] + sizes[axis] * (projection[Z][axis] + projection[W][axis]) / w;
+    }
+    return isnormal(lens->scale_px[X]) && isnormal(lens->scale_px[Y]);
+}
+
 static float limit_velocity(double px)
 {
     return px < -VELOCITY_LIMIT_PX  ? -VELOCITY_LIMIT_PX

@@ -16,5 +16,13 @@ typedef struct {
 bool reprojection_between(const FrameCamera *now, const FrameCamera *before,
                           Reprojection *reprojection);
 
+// How a camera turns a direction into a place in the file, or a position if it is orthographic.
+typedef struct {
+    double scale_px[2], centre_px[2];
+} Lens;
+
+// False unless both matrices are known, and those of a camera.
+bool lens_of(const FrameCamera *camera, Lens *lens);
+
 // For the point seen at (x, y), in the file's coordinates. It is finite, and within the limit.
 Vec2 reprojection_velocity_px(const Reprojection *reprojection, double x, double y, float depth);

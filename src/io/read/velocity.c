@@ -1,7 +1,7 @@
 #include "io/read/velocity.h"
 
+#include "io/read/lens_change.h"
 #include "io/read/repair.h"
-#include "io/read/reprojection.h"
 
 #include <math.h>
 
@@ -13,7 +13,8 @@ typedef struct {
     const FrameInfo *info;
     Vec2 jitter_step_px; // this frame's jitter minus the last one's
     Reprojection reprojection;
-    bool moves_background;
+    LensChange lens_change;
+    bool moves_background, adds_lens_change;
 } VelocityTask;
 
 static bool needs_camera(const FrameInfo *info)
@@ -80,6 +81,8 @@ static void complete_band(void *context, int top, int bottom, int thread)
             remove_jitter(task->info, &velocity_px[0], y, task->jitter_step_px.x);
             remove_jitter(task->info, &velocity_px[1], y, task->jitter_step_px.y);
         }
+        if (task->adds_lens_change)
+            add_lens_change(task->frame, &task->lens_change, y);
         if (needs_camera(task->info) || task->moves_background)
             derive_from_camera(task, y);
     }
@@ -124,12 +127,18 @@ static bool follow_previous(Pool *pool, Frame *frame, const FrameInfo *info, Pre
         info->background_takes_camera && before->camera.is_known &&
         reprojection_between(&info->camera, &before->camera, &task.reprojection) &&
         !task.reprojection.is_still;
+    task.adds_lens_change =
+        info->may_lack_lens_change &&
+        find_missing_lens_change(frame, &info->camera, &before->camera, &task.lens_change);
+    // Those lack the next change, which is not yet known.
+    if (task.adds_lens_change)
+        frame->extras &= ~(unsigned)EXTRA_FORWARD;
     const Vec2 shift_px = info->velocity_has_jitter ? (Vec2){0, 0} : task.jitter_step_px;
     if (info->velocity_origin == VELOCITY_FROM_FORWARD &&
         !forward_field_invert(&before->forward, shift_px, frame, error))
         return false;
-    if (task.moves_background || needs_camera(info) || info->velocity_has_jitter ||
-        info->velocity_origin == VELOCITY_FROM_FORWARD)
+    if (task.moves_background || task.adds_lens_change || needs_camera(info) ||
+        info->velocity_has_jitter || info->velocity_origin == VELOCITY_FROM_FORWARD)
         pool_run_bands(pool, frame->colour.window.height, complete_band, &task);
     if (task.moves_background)
         frame->has_own_vectors = info->moving;
@@ -139,7 +148,7 @@ static bool follow_previous(Pool *pool, Frame *frame, const FrameInfo *info, Pre
 bool velocity_needs_previous(const FrameInfo *info)
 {
     return needs_camera(info) || info->velocity_origin == VELOCITY_FROM_FORWARD ||
-           info->velocity_has_jitter || info->background_takes_camera;
+           info->velocity_has_jitter || info->background_takes_camera || info->may_lack_lens_change;
 }
 
 bool velocity_complete(Pool *pool, Frame *frame, const FrameInfo *info, PreviousFrame *previous,

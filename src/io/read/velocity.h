@@ -1,6 +1,6 @@
 // The steps towards native velocity that need the frame before: taking jitter out of the vectors,
 // and deriving them from depth and the two cameras, or from its forward vectors. Background that
-// has none may take the cameras' too.
+// has none may take the cameras' too, and vectors that lack a change of the lens get it.
 #pragma once
 
 #include "core/pool.h"

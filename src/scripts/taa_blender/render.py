@@ -36,8 +36,7 @@ def render_still(scene: Any, path: Path, attributes: exr.Header) -> None:
 
 def render_frames(scene: Any, layer: Any, frames: list[int], options: argparse.Namespace,
                   shared: exr.Header) -> None:
-    previous_name, previous_shift = None, (0.0, 0.0)
-    has_warned = has_replaced = False
+    previous_name, has_replaced = None, False
     for done, frame in enumerate(frames, 1):
         posed = camera_at(scene, layer, frame)
         lens, shift = scene.camera.data, (posed.data.shift_x, posed.data.shift_y)
@@ -47,11 +46,7 @@ def render_frames(scene: Any, layer: Any, frames: list[int], options: argparse.N
                     for name, values in matrices_of(posed, scene.render, layer).items()}
         if previous_name not in (None, posed.name):
             link.send("cut", frame=frame)
-        elif previous_name and shift != previous_shift and not has_warned:
-            has_warned = True
-            link.say(f"warning: the shift of '{lens.name}' changes at frame {frame}; Cycles leaves "
-                     "that out of its vectors, so a resolve will be softer while it moves")
-        previous_name, previous_shift = posed.name, shift
+        previous_name = posed.name
         if lens.dof.use_dof:
             link.say(f"note: rendering without the depth of field of '{lens.name}'")
         pin(lens.dof, use_dof=False)

@@ -50,8 +50,8 @@ class Graph:
             mapping.inputs["Location"].default_value = (0.31, 0.17, 0.43)
         return mapping.outputs[0]
 
-    def pattern(self, scale: float, drift: float = 0) -> Any:
-        at = self.place("Object", scale * 2 ** random.uniform(-1.5, 1.5), drift)
+    def pattern(self, space: str, scale: float, drift: float = 0) -> Any:
+        at = self.place(space, scale * 2 ** random.uniform(-1.5, 1.5), drift)
         kind = random.choice(["checker", "brick", "noise", "noise", "cells", "photo", "photo"])
         if kind == "photo":
             image = bpy.data.images.load(str(random.choice(SKIES)), check_existing=True)
@@ -74,8 +74,9 @@ class Graph:
 class Palette:
     """The materials of one shot."""
 
-    def __init__(self, is_path_traced: bool) -> None:
+    def __init__(self, is_path_traced: bool, may_bend: bool) -> None:
         self.is_path_traced = is_path_traced
+        self.space = "Generated" if may_bend else "Object"  # only the first bends with a mesh
         self.ambient = random.uniform(0.05, 0.45)
 
     @staticmethod
@@ -88,7 +89,7 @@ class Palette:
 
     def matt(self, texture_scale: float = 0) -> Any:
         material, graph = self.start()
-        colour = graph.pattern(texture_scale) if texture_scale else paint()
+        colour = graph.pattern(self.space, texture_scale) if texture_scale else paint()
         if self.is_path_traced:
             shader = graph("BsdfPrincipled", {"Base Color": colour,
                                               "Roughness": random.uniform(0.15, 1)})
@@ -100,7 +101,7 @@ class Palette:
 
     def polished(self, reflectance: float, texture_scale: float = 0) -> Any:
         material, graph = self.start()
-        colour = graph.pattern(texture_scale) if texture_scale else paint()
+        colour = graph.pattern(self.space, texture_scale) if texture_scale else paint()
         mirror = graph("BsdfGlossy", {0: (reflectance,) * 3 + (1,), "Roughness": 0})
         body = graph("Emission", {0: colour, 1: 1 - reflectance})
         graph.node("OutputMaterial", {0: graph("AddShader", {0: mirror, 1: body})})
@@ -115,8 +116,8 @@ class Palette:
     def glowing(self, strength: float, drift: float = 0) -> Any:
         """A lamp; with a drift, a screen that scrolls."""
         material, graph = self.start()
-        colour = graph.pattern(2, drift) if drift else (1, random.uniform(0.4, 1),
-                                                        random.uniform(0.1, 1), 1)
+        colour = (graph.pattern(self.space, 2, drift) if drift
+                  else (1, random.uniform(0.4, 1), random.uniform(0.1, 1), 1))
         emission = graph.node("Emission", {0: colour, 1: strength})
         if random.random() < 0.3:
             for frame in range(0, 40, random.randint(2, 9)):

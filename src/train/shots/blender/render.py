@@ -113,8 +113,11 @@ def add_effects(scene: Any, palette: Palette, pixel_m: float, middle_frame: int)
 
 def enliven(scene: Any, palette: Palette, plan: Plan, pixel_m: float) -> None:
     """Adds motion that is not rigid, and glass."""
-    for thing in scene.objects:
-        if thing.type == "MESH" and len(thing.data.vertices) > 8 and chance(0.7):
+    for thing in (thing for thing in scene.objects if thing.type == "MESH"):
+        # Generated coordinates are then in metres.
+        thing.data.use_auto_texspace = False
+        thing.data.texspace_location, thing.data.texspace_size = (0.5,) * 3, (0.5,) * 3
+        if len(thing.data.vertices) > 8 and chance(0.7):
             props.sway(thing, pixel_m * 2 ** random.uniform(-1.5, 2), plan["frames"])
     for _ in range(random.choice([0, 0, 3])):
         glass = props.stand(props.solid(palette.glass(), random.uniform(0.3, 0.8)), 1.5, 1.2)
@@ -126,7 +129,8 @@ def build(scene: Any, plan: Plan) -> None:
     for thing in list(bpy.data.objects):
         bpy.data.objects.remove(thing)
     bpy.context.preferences.edit.keyframe_new_interpolation_type = "LINEAR"
-    palette, middle_frame = Palette(plan["is_path_traced"]), plan["frames"] // 2
+    palette = Palette(plan["is_path_traced"], plan["is_lively"])
+    middle_frame = plan["frames"] // 2
     palette.light_world(scene.world)
     pixel_m = add_camera(scene, plan)
     add_sun(scene, plan)

@@ -76,6 +76,20 @@ static void a_plane_alone_is_fitted_and_what_it_leaves_open_stays_tame(void **st
     }
 }
 
+static void rough_vectors_do_not_shrink_a_fit_without_depth(void **state)
+{
+    Random random = {1};
+    RigidFit fit = {.centre_px = AXIS_PX, .unit_px = 80, .unit_depth = 5};
+    for (int i = 0; i < 40; i++) {
+        PointMotion point = random_point(DOLLY, 3, 9, &random);
+        point.to_px.x += random_between(&random, -BODY_TOLERANCE_PX, BODY_TOLERANCE_PX);
+        point.depth_ratio = 0;
+        rigid_fit_add(&fit, &point);
+    }
+    const RigidMotion motion = rigid_fit_solve(&fit);
+    assert_near(rigid_motion_apply(&motion, moved(DOLLY, AXIS_PX, 5)).depth_ratio, 1, 0.02);
+}
+
 static void no_points_give_rest(void **state)
 {
     const RigidMotion motion =
@@ -230,6 +244,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_fit_foretells_the_parallax_of_other_points),
         cmocka_unit_test(a_plane_alone_is_fitted_and_what_it_leaves_open_stays_tame),
+        cmocka_unit_test(rough_vectors_do_not_shrink_a_fit_without_depth),
         cmocka_unit_test(no_points_give_rest),
         cmocka_unit_test(motions_chain_and_invert),
         cmocka_unit_test(a_floor_is_one_body),
