@@ -89,6 +89,7 @@ typedef struct {
 typedef struct {
     LightGain gain;                  // brings the frame's light to the centre's
     BodyPath body_paths[MAX_BODIES]; // from the centre's bodies
+    Vec2 shake_px; // how far the camera takes all things from where a steady velocity would
 } Passage;
 
 typedef struct {

@@ -55,11 +55,27 @@ static LightGain gain_then(LightGain gain, LightGain step, bool is_undone)
     return gain;
 }
 
+// `sense` is that of time, from the centre to the age `farthest`.
+static void add_up_shake(const KeptFrame *const *frames, int sense, int farthest, Passage *passages)
+{
+    Vec2 change_px = {0, 0}, shake_px = {0, 0};
+    for (int age = sense; sense * age <= sense * farthest; age += sense) {
+        if (age != sense) {
+            const Vec2 delta_px = frames[sense > 0 ? age : age + 2]->global_motion_delta_px;
+            change_px = (Vec2){change_px.x + delta_px.x, change_px.y + delta_px.y};
+        }
+        shake_px = (Vec2){shake_px.x + change_px.x, shake_px.y + change_px.y};
+        passages[age].shake_px = shake_px;
+    }
+}
+
 // `passages` is indexed by age.
 static void chain_passages(const FrameSpan *span, Passage *passages)
 {
     const KeptFrame *const *frames = frames_by_age(span);
     passages[0].gain = STEADY_LIGHT;
+    add_up_shake(frames, -1, span->first, passages);
+    add_up_shake(frames, 1, span->last, passages);
     for (int age = -1; age >= span->first; age--) {
         passages[age].gain = gain_then(passages[age + 1].gain, frames[age + 1]->gain, false);
         lead_body_paths_on(age < -1 ? passages[age + 1].body_paths : NULL,

@@ -120,7 +120,7 @@ typedef struct {
         most_x;     // middles, in output pixels: of the region, and the output's ends
     float y_px;     // in the centre
     Vec2 corner_px; // where the frame's first sample lies
-    Vec2 last_sample;
+    Vec2 last_sample, shake_px;
     float tolerance;
 } Sightline;
 
@@ -139,8 +139,8 @@ SIMD_INLINE Front trace_front(const Sightline *line, int x)
                         row_load(fronts->inverse_depth, x)};
     const Row *velocity_px = fronts->velocity_px[line->age > 0];
     const float age = (float)line->age;
-    Front front = {{v_fma(age, row_load(velocity_px[0], x), now.place_px.x),
-                    v_fma(age, row_load(velocity_px[1], x), now.place_px.y)},
+    Front front = {{v_fma(age, row_load(velocity_px[0], x), now.place_px.x + line->shake_px.x),
+                    v_fma(age, row_load(velocity_px[1], x), now.place_px.y + line->shake_px.y)},
                    now.inverse_depth,
                    v_splat(line->tolerance + DEPTH_DRIFT * __builtin_fabsf(age))};
     const VInt bodies = v_bits(row_load(fronts->body, x));
@@ -264,6 +264,7 @@ static Sightline sightline_of(const Tile *tile, int age, int y)
         .corner_px = {(float)frame->window.x + (0.5f - frame->jitter_px.x),
                       (float)frame->window.y + (0.5f - frame->jitter_px.y)},
         .last_sample = {(float)(frame->window.width - 1), (float)(frame->window.height - 1)},
+        .shake_px = pass->passages[age].shake_px,
         .tolerance = depth_tolerance_of(pass->params)};
 }
 

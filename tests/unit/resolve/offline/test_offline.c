@@ -245,16 +245,14 @@ static void wires_are_followed_without_a_smooth_surface(void **state)
                     input_psnr_db(swaying_wires, 9, middle) + 9);
 }
 
-static float shake_reach_px;
-
 static float reed_shift_px(float y, int time)
 {
-    return 2 * sinf(0.3f * (float)time + 0.2f * y) +
-           shake_reach_px * sinf(2.4f * (float)(time * time));
+    const float ripple_px = 2 * sinf(0.3f * (float)time + 0.2f * y);
+    return ripple_px + 3 * sinf(2.4f * (float)(time * time));
 }
 
 // They ripple, so they are no body. The sky fills most of the picture, and has no vectors.
-static Hit reeds(float x, float y, int time)
+static Hit shaken_reeds(float x, float y, int time)
 {
     const float across = x - reed_shift_px(y, time);
     if (across - 13 * floorf(across / 13) < 2.6f)
@@ -262,13 +260,11 @@ static Hit reeds(float x, float y, int time)
     return (Hit){{0.1f, 0.1f, 0.1f, 1}, DEPTH_FAR};
 }
 
-static void a_shaking_camera_costs_little_under_a_bare_sky(void **state)
+static void a_shaking_camera_is_followed_under_a_bare_sky(void **state)
 {
     const Window window = {0, 0, 128, 64}, middle = {16, 8, 96, 48};
-    shake_reach_px = 0;
-    const double steady_db = played_psnr_db(offline_params(), reeds, window, 9, middle);
-    shake_reach_px = 3;
-    assert_at_least(played_psnr_db(offline_params(), reeds, window, 9, middle), steady_db + 100);
+    assert_at_least(played_psnr_db(offline_params(), shaken_reeds, window, 9, middle),
+                    input_psnr_db(shaken_reeds, 9, middle) + 6.5);
 }
 
 // Bars that hide two fifths of a wall. All is one grey, so every sample counts alike.
@@ -392,7 +388,7 @@ int main(void)
         cmocka_unit_test(thin_wires_survive_with_their_alpha),
         cmocka_unit_test(a_railing_thinner_than_a_pixel_stays_whole_as_it_crosses_a_wall),
         cmocka_unit_test(wires_are_followed_without_a_smooth_surface),
-        cmocka_unit_test(a_shaking_camera_costs_little_under_a_bare_sky),
+        cmocka_unit_test(a_shaking_camera_is_followed_under_a_bare_sky),
         cmocka_unit_test(what_a_fence_hid_is_made_up_for_at_its_edges),
         cmocka_unit_test(motion_of_300_pixels_a_frame_is_followed),
         cmocka_unit_test(pixel_filters_have_their_shapes),
