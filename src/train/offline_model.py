@@ -76,6 +76,8 @@ def add_up(samples: Samples, embeddings: Tensor, context: Tensor) -> tuple[Tenso
 
 
 class OfflineModel(nn.Module):
+    name = "offline"
+
     def __init__(self) -> None:
         super().__init__()
         self.sample = ByteNetwork("offline_sample", [SAMPLE_INPUT_COUNT, EMBEDDING_WIDTH])

@@ -6,8 +6,10 @@ import random
 import re
 from dataclasses import replace
 from pathlib import Path
+from typing import Iterator
 
 import torch
+from torch import Tensor
 
 import history_model
 import motion_model
@@ -55,6 +57,9 @@ def parse_options() -> argparse.Namespace:
                              "but spatial learns from those that were built")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--effort", type=float, default=1, help="a factor on the number of steps")
+    parser.add_argument("--refine", type=float, metavar="FACTOR",
+                        help="go on from the networks in --weights instead of starting anew, "
+                             "with this factor on the learning rates, such as 0.1")
     parser.add_argument("--sources", nargs="+", choices=list(MAKERS), default=list(MAKERS))
     parser.add_argument("--shots", type=int, default=1000, help="at most so many from each source")
     return parser.parse_args()
@@ -73,19 +78,30 @@ def prepare_process(seed: int) -> None:
 
 
 def checkpoint_of(options: argparse.Namespace, name: str) -> Path:
-    return Path(options.data, f"{name}-seed{options.seed}-effort{options.effort:g}.pt")
+    refining = f"-refine{options.refine:g}" if options.refine else ""
+    return Path(options.data, f"{name}-seed{options.seed}-effort{options.effort:g}{refining}.pt")
 
 
-def steps_of(options: argparse.Namespace, steps: int) -> int:
-    return max(int(options.effort * steps), 2)
+def fit_and_export(options: argparse.Namespace, model: Network | OfflineModel,
+                   losses: Iterator[Tensor], schedule: tuple[int, float],
+                   rng: random.Random | None = None) -> None:
+    networks = [model] if isinstance(model, Network) else model.networks()
+    steps, rate = schedule
+    if options.refine:
+        rate *= options.refine
+        for network in networks:
+            network.load(options.weights)
+    fit(model, losses, max(int(options.effort * steps), 2), rate,
+        checkpoint_of(options, model.name), rng)
+    for network in networks:
+        network.export(options.weights)
 
 
 def train_choice(options: argparse.Namespace, clips: list[Clip]) -> Network:
-    network, (steps, rate) = motion_model.choice_network(), CHOICE_SCHEDULE
+    network = motion_model.choice_network()
     examples = torch.cat([motion_model.examples_of(clip) for clip in clips], 1)
-    fit(network, (motion_model.choice_loss(network, examples) for _ in itertools.count()),
-        steps_of(options, steps), rate, checkpoint_of(options, network.name))
-    network.export(options.weights)
+    losses = (motion_model.choice_loss(network, examples) for _ in itertools.count())
+    fit_and_export(options, network, losses, CHOICE_SCHEDULE)
     return network
 
 
@@ -93,13 +109,11 @@ def train_history(options: argparse.Namespace, clips: list[Clip], choice: Networ
                   rng: random.Random) -> None:
     clips = [motion_model.with_estimated_motion(clip, choice) for clip in clips]
     last = None
-    for scale, (steps, rate) in HISTORY_SCHEDULES.items():
+    for scale, schedule in HISTORY_SCHEDULES.items():
         network = history_model.history_network(scale)
         if last:
             network.load_state_dict(last.state_dict())
-        fit(network, history_losses(network, scale, clips, rng), steps_of(options, steps), rate,
-            checkpoint_of(options, network.name), rng)
-        network.export(options.weights)
+        fit_and_export(options, network, history_losses(network, scale, clips, rng), schedule, rng)
         last = network
 
 
@@ -108,11 +122,9 @@ def train_upscaling(options: argparse.Namespace, clips: list[Clip], choice: Netw
     """Goes on from the network for scale 2."""
     clips = [motion_model.with_estimated_motion(rendered_smaller(clip, factor, rng), choice)
              for clip in clips for factor in FACTORS]
-    network, (steps, rate) = history_model.history_network(4), UPSCALE_SCHEDULE
+    network = history_model.history_network(4)
     network.load_state_dict(history_model.history_network(2).load(options.weights).state_dict())
-    fit(network, history_losses(network, 4, clips, rng), steps_of(options, steps), rate,
-        checkpoint_of(options, network.name), rng)
-    network.export(options.weights)
+    fit_and_export(options, network, history_losses(network, 4, clips, rng), UPSCALE_SCHEDULE, rng)
 
 
 def with_smaller(clips: list[Clip], weights: tuple[float, ...], rng: random.Random) -> list[Clip]:
@@ -130,20 +142,16 @@ def train_offline(options: argparse.Namespace, clips: list[Clip], choice: Networ
     clips = [motion_model.with_estimated_motion(clip, choice)
              for clip in with_smaller(clips, OFFLINE_FACTOR_WEIGHTS, rng)]
     clips = [replace(clip, weight=clip.weight * offline_emphasis(clip)) for clip in clips]
-    model, (steps, rate) = OfflineModel(), OFFLINE_SCHEDULE
-    fit(model, offline_losses(model, clips, rng), steps_of(options, steps), rate,
-        checkpoint_of(options, "offline"), rng)
-    for network in model.networks():
-        network.export(options.weights)
+    model = OfflineModel()
+    fit_and_export(options, model, offline_losses(model, clips, rng), OFFLINE_SCHEDULE, rng)
 
 
 def train_spatial(options: argparse.Namespace, clips: list[Clip], rng: random.Random) -> None:
     clips = with_smaller(clips, SPATIAL_FACTOR_WEIGHTS, rng)
     for mode in HIDDEN_WIDTHS:
-        network, (steps, rate) = spatial_network(mode), SPATIAL_SCHEDULE
-        fit(network, spatial_losses(network, clips, mode, rng), steps_of(options, steps), rate,
-            checkpoint_of(options, network.name), rng)
-        network.export(options.weights)
+        network = spatial_network(mode)
+        fit_and_export(options, network, spatial_losses(network, clips, mode, rng),
+                       SPATIAL_SCHEDULE, rng)
 
 
 def main() -> None:

@@ -1,5 +1,6 @@
 """The trainer runs, and its PyTorch model is the resolve that the C kernels run."""
 import random
+import shutil
 import sys
 from dataclasses import replace
 
@@ -63,6 +64,17 @@ def test_a_few_steps_of_training_write_weights_that_load(tmp_path):
                                loaded_offline_model(tmp_path / "weights").networks()):
         inputs = torch.randint(128, (network.layers[0].in_features, 100)).float()
         assert torch.equal(loaded(inputs), network(inputs)) and loaded(inputs).isfinite().all()
+
+
+def test_refining_goes_on_from_the_given_weights_and_keeps_them_sparse(tmp_path):
+    weights = shutil.copytree(WEIGHTS_DIR, tmp_path / "weights")
+    run("-B", TRAINER / "train.py", "--sources", "drawn", "--shots", 2, "--effort", 0.001,
+        "--weights", weights, "--data", tmp_path / "data", "--train", "choice", "--refine", 0.1,
+        program=sys.executable)
+    shipped, refined = (motion_model.choice_network().load(folder).layers[0].weight.data
+                        for folder in (WEIGHTS_DIR, weights))
+    assert 0 < (refined - shipped).norm() < 0.02 * shipped.norm()
+    assert torch.equal(refined == 0, shipped == 0)
 
 
 def test_a_resumed_run_draws_new_batches_and_a_finished_one_says_so(tmp_path, capsys):
