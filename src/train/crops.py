@@ -6,7 +6,7 @@ from fractions import Fraction
 import torch
 from torch import Tensor
 
-from clips import Clip
+from clips import DEPTH_FAR, Clip
 from history_model import Frame
 
 GRID_SIDE = 15
@@ -19,13 +19,17 @@ class Batch:
     clip_names: list[str]
 
 
-def global_motion_delta_px(velocity_px: Tensor) -> Tensor:
+def global_motion_delta_px(clip: Clip) -> Tensor:
     """The median change of velocity on a sparse grid, as src/resolve/history measures it."""
     rows, columns = ([(2 * i + 1) * size // (2 * GRID_SIDE) for i in range(GRID_SIDE)]
-                     for size in velocity_px.shape[-2:])
-    grid = velocity_px[:, :, rows][..., columns].flatten(2)
-    medians: Tensor = torch.diff(grid, dim=0, prepend=torch.zeros_like(grid[:1])).median(2).values
-    return medians
+                     for size in clip.depth.shape[-2:])
+    grid, depth = (planes[:, :, rows][..., columns].flatten(2)
+                   for planes in (clip.velocity_px, clip.depth))
+    is_bare = (depth >= DEPTH_FAR) & (grid == 0).all(1, keepdim=True)
+    changes = torch.diff(grid, dim=0, prepend=torch.zeros_like(grid[:1]))
+    # Of two middle values, the program takes the upper and PyTorch the lower.
+    medians: Tensor = -(-changes).masked_fill(is_bare, torch.nan).nanmedian(2).values
+    return medians.nan_to_num()
 
 
 def window_on(clip: Clip, corners: list[tuple[int, int]], height: int, width: int) -> list[Tensor]:
@@ -38,7 +42,7 @@ def window_on(clip: Clip, corners: list[tuple[int, int]], height: int, width: in
     count, places = len(corners), torch.tensor(corners).float()
     is_unjittered = (clip.jitter_px == 0).all(1, keepdim=True).float()
     constants = [clip.jitter_px, is_unjittered if clip.is_jitter_known else -is_unjittered,
-                 clip.gain, global_motion_delta_px(clip.velocity_px),
+                 clip.gain, global_motion_delta_px(clip),
                  torch.diff(places, dim=0, prepend=places[:1])]
     return [cut(clip.colour), cut(clip.depth), cut(clip.velocity_px),
             *(values[:count, :, None, None] for values in constants),

@@ -176,7 +176,8 @@ bool history_mode_push(ResolveContext *context, HistoryMode *mode, const MotionE
     Plane *fxaa_amount = upscales ? &mode->input_fxaa_amount : &mode->fxaa_amount;
     const bool continues =
         mode->has_history && !frame->starts_shot && mode->latest.layer_count == frame->layers.count;
-    const MotionGrid motion = motion_grid_of(frame);
+    const MotionGrid motion =
+        resolve_uses_network(params) ? motion_grid_of_surfaces(frame) : motion_grid_of(frame);
     const Vec2 global_motion_delta_px =
         global_motion_delta(&motion, continues ? &mode->latest.motion : &(MotionGrid){0});
     const bool is_opaque =
@@ -213,7 +214,7 @@ bool history_mode_push(ResolveContext *context, HistoryMode *mode, const MotionE
         prefilter_history(context->pool, &previous);
     ordered_bands_run(context->pool, window.height, mode->latest.rows_lowered > 0, history_band,
                       &(HistoryTask){context, pass});
-    mode->latest.motion = motion;
+    mode->latest.motion = motion_grid_of(frame); // a saved history cannot hold what is unknown
     mode->latest.is_first = !continues;
     mode->has_history = true;
     if (upscales && !upscale(context, mode, frame, output, error))

@@ -245,6 +245,23 @@ static void a_shaking_camera_keeps_its_history(void **state)
                 unfiltered_score(resolve_defaults, crossing_scene, 16), 0.3);
 }
 
+// The sky fills most of the picture, and has no vectors.
+static Hit shaken_poles(float x, float y, int time)
+{
+    const float now_px = 3 * sinf(2.4f * (float)(time * time));
+    const float before_px = 3 * sinf(2.4f * (float)((time - 1) * (time - 1)));
+    const float across = x - now_px + 0.15f * y;
+    if (across - 13 * floorf(across / 13) < 2.6f)
+        return (Hit){{1, 1, 1, 1}, 4, {now_px - before_px, 0}};
+    return (Hit){{0.1f, 0.1f, 0.1f, 1}, DEPTH_FAR};
+}
+
+static void a_bare_sky_does_not_hide_a_shake(void **state)
+{
+    assert_at_least(score(resolve_defaults, shaken_poles, 16),
+                    input_psnr_db(shaken_poles, 16, INNER) + 10);
+}
+
 static void layers_still_add_up_to_the_beauty(void **state)
 {
     Random random = {5};
@@ -356,6 +373,7 @@ int main(void)
         cmocka_unit_test(the_hull_catches_a_colour_that_the_box_lets_through),
         cmocka_unit_test(the_low_pass_smooths_only_young_pixels),
         cmocka_unit_test(a_shaking_camera_keeps_its_history),
+        cmocka_unit_test(a_bare_sky_does_not_hide_a_shake),
         cmocka_unit_test(layers_still_add_up_to_the_beauty),
         cmocka_unit_test(flat_areas_are_kept_flat_and_nothing_else_changes),
         cmocka_unit_test(debug_layers_show_the_decisions),
