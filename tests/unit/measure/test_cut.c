@@ -46,6 +46,31 @@ static Hit shower_of_sparks(float x, float y, int time)
     return grey_hit(hypotf(across, down) < 1.5f ? 8 : 0.2f + 0.001f * x);
 }
 
+// As from a path tracer: most of the light arrives in a fifth of the samples.
+static float with_path_noise(float light, float x, float y, int time)
+{
+    return light * (cell_noise(x + 9 + 300 * (float)time, y + 9, 0.25f) < 0.2f ? 4 : 0.25f);
+}
+
+static Hit noisy_wall(float x, float y, int time)
+{
+    return grey_hit(with_path_noise(0.3f + 0.001f * x, x, y, time));
+}
+
+static Hit other_noisy_tiles(float x, float y, int time)
+{
+    const float tile = cell_noise(x + 9, y + (time < CHANGE_TIME ? 9 : 500), 12);
+    return grey_hit(with_path_noise(tile * tile * tile, x, y, time));
+}
+
+static Hit wires_under_a_bare_sky(float x, float y, int time)
+{
+    const float across = x + 100 - 4.3f * (float)time + 0.3f * y;
+    if (fmodf(across, 11) < 1.2f)
+        return (Hit){{1, 1, 1, 1}, 4, {4.3f, 0}};
+    return (Hit){{0.1f, 0.1f, 0.1f, 1}, DEPTH_FAR};
+}
+
 // The time of the only cut. The window moves by so much in each frame.
 static int find_cut(Scene *scene, int window_step_px, bool forgets)
 {
@@ -79,6 +104,17 @@ static void a_cut_needs_no_change_of_depth_or_vectors(void **state)
     assert_int_equal(find_cut(other_texture, 0, false), CHANGE_TIME);
 }
 
+static void noise_is_no_cut_and_hides_none(void **state)
+{
+    assert_int_equal(find_cut(noisy_wall, 0, false), NO_CUT);
+    assert_int_equal(find_cut(other_noisy_tiles, 0, false), CHANGE_TIME);
+}
+
+static void thin_things_are_followed_over_a_sky_without_vectors(void **state)
+{
+    assert_int_equal(find_cut(wires_under_a_bare_sky, 0, false), NO_CUT);
+}
+
 static void windows_may_differ(void **state)
 {
     assert_int_equal(find_cut(other_texture, 13, false), CHANGE_TIME);
@@ -101,6 +137,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_cut_needs_no_change_of_depth_or_vectors),
+        cmocka_unit_test(noise_is_no_cut_and_hides_none),
+        cmocka_unit_test(thin_things_are_followed_over_a_sky_without_vectors),
         cmocka_unit_test(windows_may_differ),
         cmocka_unit_test(a_forgotten_frame_is_not_compared),
         cmocka_unit_test(changes_within_a_shot_are_not_cuts),
