@@ -1,4 +1,5 @@
 """The trainer runs, and its PyTorch model is the resolve that the C kernels run."""
+import os
 import random
 import shutil
 import sys
@@ -27,6 +28,7 @@ import spatial_model  # noqa: E402
 import validate  # noqa: E402
 from fit import fit  # noqa: E402
 from network import WEIGHTS_DIR, Network  # noqa: E402
+from shots.files import read_exr, write_exr  # noqa: E402
 
 torch.set_num_threads(1)
 
@@ -75,6 +77,13 @@ def test_refining_goes_on_from_the_given_weights_and_keeps_them_sparse(tmp_path)
                         for folder in (WEIGHTS_DIR, weights))
     assert 0 < (refined - shipped).norm() < 0.02 * shipped.norm()
     assert torch.equal(refined == 0, shipped == 0)
+
+
+def test_reading_a_frame_leaves_no_file_open(tmp_path):
+    write_exr(tmp_path / "in.exr", {"R": np.ones((2, 2), np.float32)})
+    open_files = len(os.listdir("/dev/fd"))
+    assert read_exr(tmp_path / "in.exr")[0]["R"].all()
+    assert len(os.listdir("/dev/fd")) == open_files
 
 
 def test_a_resumed_run_draws_new_batches_and_a_finished_one_says_so(tmp_path, capsys):

@@ -17,6 +17,7 @@ def read_exr(path: Path) -> tuple[Channels, Optional[Jitter]]:
     if pixels is None:
         raise OSError(f"cannot read {path}: {file.geterror() if file else oiio.geterror()}")
     spec = file.spec()
+    file.close()  # dropping it would not, and a run reads thousands
     channels = {name: pixels[..., index] for index, name in enumerate(spec.channelnames)}
     return channels, spec.getattribute("jitter")
 
