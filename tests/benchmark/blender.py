@@ -16,13 +16,14 @@ from pathlib import Path
 from capturing import displayed
 from harness import BUILD_DIR, PROGRAM, ROOT, psnr, read_shot
 
-MODELS = Path("/usr/share/sweethome3d/furniture/BlendSwap-CC-0.sh3f")
+sys.path.insert(0, str(ROOT / "src/train"))
+
+from shots.cycles import MODELS, plan_of  # noqa: E402
+
 CACHE = BUILD_DIR / "benchmark" / "blender"
 BLEND = CACHE / "scene.blend"
 # The networks are trained on seeds below 1000. This one has a tree, grass, a railing and a wheel.
-PLAN = {"seed": 1014, "size": (320, 180), "frames": 18, "is_path_traced": True,
-        "has_mirrors": False, "has_effects": False, "has_alpha": False, "is_still": False,
-        "is_camera_still": False}
+PLAN = {**plan_of(1014), "size": (320, 180), "frames": 18, "is_camera_still": False}
 SCORED_FRAMES = (9, 10)  # each has all its 16 neighbours
 JITTERED_SAMPLES, ORDINARY_SAMPLES, REFERENCE_SAMPLES = (1, 2, 4, 8), (4, 8, 16, 32, 64), 512
 
@@ -31,7 +32,7 @@ def cpu_seconds(*command):
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     done = subprocess.run([*map(str, command)], capture_output=True, text=True, check=False)
     if done.returncode:
-        sys.exit(f"{command[0]} failed: {done.stderr}")
+        sys.exit(f"{command[0]} failed: {done.stderr or done.stdout[-2000:]}")
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
