@@ -87,6 +87,16 @@ static inline const Steps *steps_of(const KeptFrame *frame, bool is_forward)
     return is_forward ? &frame->forward : &frame->backward;
 }
 
+// How the camera changes a velocity from the step at `age` to the next one towards the centre.
+// `frames` is indexed by age.
+static inline Vec2 step_change_px(const KeptFrame *const *frames, int age)
+{
+    if (age > 1)
+        return (Vec2){-frames[age]->global_motion_delta_px.x,
+                      -frames[age]->global_motion_delta_px.y};
+    return age < -1 ? frames[age + 2]->global_motion_delta_px : (Vec2){0, 0};
+}
+
 // For the frame's window and layers, and the kept frame's extras.
 bool kept_frame_resize(KeptFrame *kept, const Frame *frame, Error *error);
 // Once it is known whether the image is opaque.

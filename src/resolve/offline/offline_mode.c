@@ -60,11 +60,10 @@ static void add_up_shake(const KeptFrame *const *frames, int sense, int farthest
 {
     Vec2 change_px = {0, 0}, shake_px = {0, 0};
     for (int age = sense; sense * age <= sense * farthest; age += sense) {
-        if (age != sense) {
-            const Vec2 delta_px = frames[sense > 0 ? age : age + 2]->global_motion_delta_px;
-            change_px = (Vec2){change_px.x + delta_px.x, change_px.y + delta_px.y};
-        }
-        shake_px = (Vec2){shake_px.x + change_px.x, shake_px.y + change_px.y};
+        const Vec2 inwards_px = step_change_px(frames, age);
+        change_px = (Vec2){change_px.x - inwards_px.x, change_px.y - inwards_px.y};
+        shake_px = (Vec2){shake_px.x + (float)sense * change_px.x,
+                          shake_px.y + (float)sense * change_px.y};
         passages[age].shake_px = shake_px;
     }
 }

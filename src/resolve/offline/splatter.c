@@ -78,14 +78,6 @@ static bool lay_out_trajectories(Trajectories *own, const Plane idle[2], Window 
     return true;
 }
 
-static Vec2 step_change_px(const KeptFrame *const *frames, int age)
-{
-    if (age > 1)
-        return (Vec2){-frames[age]->global_motion_delta_px.x,
-                      -frames[age]->global_motion_delta_px.y};
-    return age < -1 ? frames[age + 2]->global_motion_delta_px : (Vec2){0, 0};
-}
-
 // Outwards from the centre, since each frame's trajectories lead into those of the last.
 static bool splat_side(const ResolveContext *context, Splatter *splatter, Splats *splats,
                        ScatterPass scatter, const KeptFrame *const *frames, int farthest,
