@@ -56,4 +56,5 @@ def read_parts(path):
                     for c, name in enumerate(spec.channelnames)}
         parts.append(Part(channels, spec.getattribute("name") or "", (spec.x, spec.y),
                           {attribute.name: attribute.value for attribute in spec.extra_attribs}))
+    file.close()
     return parts
