@@ -12,7 +12,7 @@
 //   v_abs, v_floor, v_sqrt
 //   v_to_int (towards zero; in range only), v_to_float, v_lane_index (0, 1, 2, ...)
 //   v_load_half, v_store_half    IEEE half, rounding to nearest even, at any alignment
-//   v_load_bytes, v_load_shorts, v_store_shorts    unsigned, as a VInt; in range only
+//   v_load_bytes, v_store_bytes, v_load_shorts, v_store_shorts    unsigned, as a VInt; in range only
 //   v_load_signed_shorts, v_store_signed_shorts    the second saturates
 //   v_gather_quads     four 16-bit values for each lane, into four runs of LANES
 //   v_pairs            a VPairs: two 16-bit integers in each lane, saturated
@@ -162,6 +162,14 @@ SIMD_INLINE VFloat v_in_register(VFloat value)
     __asm__("" : "+v"(value));
 #endif
     return value;
+}
+
+SIMD_INLINE VBytes v_bytes_in_register(VBytes bytes)
+{
+#if defined(SIMD_AVX2) || defined(SIMD_AVX512)
+    __asm__("" : "+v"(bytes));
+#endif
+    return bytes;
 }
 
 SIMD_INLINE VFloat v_saturate(VFloat value)

@@ -109,6 +109,13 @@ SIMD_INLINE VInt v_load_bytes(const uint8_t *bytes)
     return (VInt)_mm256_cvtepu8_epi32(_mm_loadl_epi64((const void *)bytes));
 }
 
+SIMD_INLINE void v_store_bytes(uint8_t *bytes, VInt value)
+{
+    const __m128i shorts = _mm_packus_epi32(_mm256_castsi256_si128((__m256i)value),
+                                            _mm256_extracti128_si256((__m256i)value, 1));
+    _mm_storel_epi64((void *)bytes, _mm_packus_epi16(shorts, shorts));
+}
+
 SIMD_INLINE VInt v_load_shorts(const uint16_t *shorts)
 {
     return (VInt)_mm256_cvtepu16_epi32(_mm_loadu_si128((const void *)shorts));

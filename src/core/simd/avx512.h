@@ -132,6 +132,11 @@ SIMD_INLINE VInt v_load_bytes(const uint8_t *bytes)
     return (VInt)_mm512_maskz_cvtepu8_epi32(0xffff, _mm_loadu_si128((const void *)bytes));
 }
 
+SIMD_INLINE void v_store_bytes(uint8_t *bytes, VInt value)
+{
+    _mm_storeu_si128((void *)bytes, _mm512_maskz_cvtepi32_epi8(0xffff, (__m512i)value));
+}
+
 SIMD_INLINE VInt v_load_shorts(const uint16_t *shorts)
 {
     return (VInt)_mm512_maskz_cvtepu16_epi32(0xffff, _mm256_loadu_si256((const void *)shorts));

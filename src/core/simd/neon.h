@@ -110,6 +110,12 @@ SIMD_INLINE VInt v_load_bytes(const uint8_t *bytes)
     return (VInt){bytes[0], bytes[1], bytes[2], bytes[3]};
 }
 
+SIMD_INLINE void v_store_bytes(uint8_t *bytes, VInt value)
+{
+    UNROLLED_FOR (lane, LANES)
+        bytes[lane] = (uint8_t)value[lane];
+}
+
 SIMD_INLINE VInt v_load_shorts(const uint16_t *shorts)
 {
     return vreinterpretq_s32_u32(vmovl_u16(vld1_u16(shorts)));

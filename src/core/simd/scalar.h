@@ -170,6 +170,11 @@ SIMD_INLINE VInt v_load_bytes(const uint8_t *bytes)
     return *bytes;
 }
 
+SIMD_INLINE void v_store_bytes(uint8_t *bytes, VInt value)
+{
+    *bytes = (uint8_t)value;
+}
+
 SIMD_INLINE VInt v_load_shorts(const uint16_t *shorts)
 {
     return *shorts;

@@ -13,14 +13,16 @@ SIMD_INLINE Block sum_block(const ByteLayer *layer, int first_pair, const ByteUn
         UNROLLED_FOR (v, BYTE_BATCH)
             sums.pair[i][v] = v_splat_pair(layer->biases[first_pair + i]);
     const ptrdiff_t input_pairs = layer->input_count / 2, output_pairs = layer->output_count / 2;
-    for (ptrdiff_t input = 0; input < input_pairs; input++)
-        UNROLLED_FOR (i, BLOCK_PAIRS) {
-            const VMatrix matrix =
-                v_splat_matrix(layer->weights[input * output_pairs + first_pair + i]);
-            UNROLLED_FOR (v, BYTE_BATCH)
-                sums.pair[i][v] =
-                    v_add_byte_products(sums.pair[i][v], inputs->pair[input][v], matrix);
+    for (ptrdiff_t input = 0; input < input_pairs; input++) {
+        VMatrix matrices[BLOCK_PAIRS];
+        UNROLLED_FOR (i, BLOCK_PAIRS)
+            matrices[i] = v_splat_matrix(layer->weights[input * output_pairs + first_pair + i]);
+        UNROLLED_FOR (v, BYTE_BATCH) {
+            const VBytes bytes = v_bytes_in_register(inputs->pair[input][v]);
+            UNROLLED_FOR (i, BLOCK_PAIRS)
+                sums.pair[i][v] = v_add_byte_products(sums.pair[i][v], bytes, matrices[i]);
         }
+    }
     return sums;
 }
 

@@ -48,7 +48,9 @@ SIMD_INLINE void predict_stretch(const HistoryPass *pass, const Reprojection *fo
     GroupList list;
     list.count = 0;
     FOR_EACH_IN_STRETCH (i, x, span.left, span.right) {
-        predictions[i] = (Prediction){{{[CHANNEL_A] = v_splat(1)}}, found[i].samples};
+        FOR_EACH_CHANNEL (c)
+            predictions[i].colour.channel[c] = v_splat(c == CHANNEL_A ? 1 : 0);
+        predictions[i].samples = found[i].samples;
         if (!history)
             continue;
         const Footprint footprint = footprint_of_samples(pass, &found[i], grid, x, span.y);

@@ -58,10 +58,7 @@ SIMD_INLINE VInt load_labels(const KeptFrame *frame, ptrdiff_t at)
 
 SIMD_INLINE void store_bytes(const CompactPlane *plane, ptrdiff_t at, VInt values)
 {
-    uint8_t bytes[LANES];
-    for (int lane = 0; lane < LANES; lane++)
-        bytes[lane] = (uint8_t)v_lane_int(values, lane);
-    memcpy(bytes_at(plane, at), bytes, sizeof bytes);
+    v_store_bytes(bytes_at(plane, at), values);
 }
 
 SIMD_INLINE VMask has_label(VInt labels, int bits, int value)
