@@ -12,13 +12,12 @@
 //   v_abs, v_floor, v_sqrt
 //   v_to_int (towards zero; in range only), v_to_float, v_lane_index (0, 1, 2, ...)
 //   v_load_half, v_store_half    IEEE half, rounding to nearest even, at any alignment
-//   v_load_bytes, v_store_bytes, v_load_shorts, v_store_shorts    unsigned, as a VInt; in range only
-//   v_load_signed_shorts, v_store_signed_shorts    the second saturates
-//   v_gather_quads     four 16-bit values for each lane, into four runs of LANES
-//   v_pairs            a VPairs: two 16-bit integers in each lane, saturated
-//   v_pairs_from_bits, v_bits_of_pairs    the first of a pair is the low half
-//   v_splat_pair, v_min_pairs, v_max_pairs, v_add_pairs, v_subtract_pairs    the last two saturate
-//   v_multiply_pairs   a * b / 2^15, rounded half up; not for -2^15 squared
+//   v_load_bytes, v_store_bytes, v_load_shorts, v_store_shorts    unsigned, as a VInt; in range
+//   only v_load_signed_shorts, v_store_signed_shorts    the second saturates v_gather_quads four
+//   16-bit values for each lane, into four runs of LANES v_pairs            a VPairs: two 16-bit
+//   integers in each lane, saturated v_pairs_from_bits, v_bits_of_pairs    the first of a pair is
+//   the low half v_splat_pair, v_min_pairs, v_max_pairs, v_add_pairs, v_subtract_pairs    the last
+//   two saturate v_multiply_pairs   a * b / 2^15, rounded half up; not for -2^15 squared
 //   v_multiply_add_pairs    a sum plus that product; it wraps around
 //   v_add_products     the sum, plus both products of two VPairs; it must not overflow
 //   v_high_bytes       a VBytes: the high bytes of a VPairs that is not negative
@@ -92,10 +91,11 @@ SIMD_INLINE void v_store(void *floats, VFloat value)
     *(UnalignedFloats *)floats = value;
 }
 
-// Kernels walk more planes at once than a CPU can guess at.
+// Kernels walk more planes at once than a CPU can guess at. Into the first cache: on Zen 5, a hint
+// for the second leaves much of the wait.
 SIMD_INLINE void prefetch(const void *soon_needed)
 {
-    __builtin_prefetch(soon_needed, 0, 2);
+    __builtin_prefetch(soon_needed);
 }
 
 SIMD_INLINE int32_t v_lane_int(VInt value, int lane)
@@ -123,7 +123,7 @@ SIMD_INLINE void v_stream(float *aligned, VFloat value)
 {
     enum { FLOATS_AHEAD = 64 };
     if (LANES > 1)
-        __builtin_prefetch(aligned + FLOATS_AHEAD, 1, 2);
+        __builtin_prefetch(aligned + FLOATS_AHEAD, 1);
     v_store(aligned, value);
 }
 

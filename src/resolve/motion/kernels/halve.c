@@ -15,6 +15,10 @@ void TIERED(halve_band)(void *context, int top, int bottom, int thread)
             const int count = min_int(RUN, small->width - left);
             const float *from = plane_row(large, 2 * y) + 2 * left - 1;
             float *to = plane_row(small, y) + left;
+            for (int x = 0; x < 2 * count; x += PLANE_ALIGNMENT) {
+                prefetch(from + x + 3 * stride);
+                prefetch(from + x + 4 * stride);
+            }
             for (int x = 0; x < 2 * count + 2; x++)
                 sums[x] =
                     from[x - stride] + from[x + 2 * stride] + 3 * (from[x] + from[x + stride]);

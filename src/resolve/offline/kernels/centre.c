@@ -20,6 +20,7 @@ SIMD_INLINE void place_vector(const ScatterPass *pass, ptrdiff_t at, VInt column
     const KeptFrame *centre = pass->frame;
     const int stride = centre->depth_codes.stride;
     const Footprint sources = footprint_of_offsets(row * stride + columns);
+    prefetch_below(&centre->depth_codes, sources.first.offset + stride + LANES);
     VFloat own = v_splat(0), nearest = own, farthest = own;
     FOR_EACH_LANE_GROUP (group, &sources) {
         const VFloat middle = load_inverse_depth(centre, group.offset);
@@ -39,6 +40,10 @@ SIMD_INLINE void place_vector(const ScatterPass *pass, ptrdiff_t at, VInt column
     const VInt traits = splat_place(place_level(place.x), place_level(place.y)) |
                         splat_depths(own, nearest, farthest, depth_tolerance_of(pass->params)) |
                         v_select_int(is_outside, v_splat_int(PATH_LOST), v_splat_int(0));
+    const CompactPlane *written[] = {&pass->splats->source, &pass->splats->traits,
+                                     &pass->depth_range[0], &pass->depth_range[1], pass->fronts};
+    UNROLLED_FOR (i, COUNT_OF(written))
+        prefetch_below(written[i], at);
     v_store_int(integers_at(&pass->splats->source, at), row << SOURCE_ROW_SHIFT | columns);
     v_store_shorts(halves_at(&pass->splats->traits, at), traits);
     v_store_shorts(halves_at(&pass->depth_range[0], at), depth_code_of(nearest));

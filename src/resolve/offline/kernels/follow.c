@@ -103,6 +103,8 @@ SIMD_INLINE Trajectory coast(const Walk *walk, const Step *step)
                            step->velocity_px.y + walk->step_change_px.y};
     VVec2 shift_px = {time_left * next_px.x, time_left * next_px.y};
     const Footprint footprint = footprint_of(step, step->open);
+    UNROLLED_FOR (axis, 2)
+        prefetch_below(&walk->next_steps.velocity_px[axis], footprint.first.offset);
     FOR_EACH_LANE_GROUP (group, &footprint) {
         const VVec2 apart_px =
             vec2_subtract(next_px, load_half_vector(walk->next_steps.velocity_px, group.offset));
@@ -144,6 +146,7 @@ SIMD_INLINE Trajectory follow_bodies(const Walk *walk, const Step *step, bool is
     unsigned lanes_left = mask_bits(v_less_int(step->links & LINK_BODY, v_splat_int(NO_BODY)));
     if (!lanes_left)
         return result;
+    prefetch_below(&walk->frame.depth_codes, step->at);
     const VInt code = load_depth_code(&walk->frame, step->at);
     const Points points = points_at(&walk->frame, step->x, step->y, decode_depth(code));
     while (lanes_left) {

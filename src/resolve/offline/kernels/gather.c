@@ -58,8 +58,7 @@ void TIERED(gather_samples)(const Tile *given, int y)
         const HalfImage next = pass->frames[next_age]->images[0];
         const int32_t *next_offsets = samples_at(tile, next_age, y)->offsets;
         FOR_EACH_VECTOR (x, tile) {
-            // Into the first cache: they are read as soon as this frame is done.
-            __builtin_prefetch(half_pixel_at(&next, next_offsets[x + LANES / 2]));
+            prefetch(half_pixel_at(&next, next_offsets[x + LANES / 2]));
             gather_colours(&image, samples_at(tile, age, y)->offsets + x,
                            colour_runs_at(tile, age, x, y));
         }
