@@ -34,7 +34,7 @@ enum { EVIDENCE_RADIUS = 3 };
 typedef int MaxMotionKernel(const Frame *frame, int top, int bottom);
 
 // `scratch` is the thread's own: one tile wide.
-enum { HISTORY_SCRATCH_WIDTH = 384, HISTORY_SCRATCH_ROWS = 352 };
+enum { HISTORY_SCRATCH_WIDTH = 384, HISTORY_SCRATCH_ROWS = 368 };
 // The first rows are never touched: they keep each tile's column 0 within the block.
 static inline int history_scratch_height(int frame_width)
 {

@@ -103,8 +103,10 @@ SIMD_INLINE void blend_vector(const HistoryPass *pass, const ResolveParams *para
     if (has_network) {
         ageing = ageing_at(decisions, confidence);
         widening = widening_at(decisions, confidence);
-        FOR_EACH_CHANNEL (c)
-            around[c] = surroundings_at(reconstruction, rows->frame.channel[c] + x, stride);
+        FOR_EACH_RGB (c)
+            around[c] = decisions->around[c];
+        around[CHANNEL_A] =
+            surroundings_at(reconstruction, rows->frame.channel[CHANNEL_A] + x, stride);
     } else {
         samples = samples_trusted(found->samples, confidence);
         widening = filter_widening_of(confidence, samples, reconstruction->mean_weight);

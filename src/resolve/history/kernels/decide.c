@@ -5,7 +5,6 @@
 // that it hands on to itself. It gives weights, and never colours.
 //
 // src/train/history_model.py is the same in PyTorch: change both, and train again.
-#include "resolve/history/kernels/current.h"
 #include "resolve/history/kernels/stages.h"
 #include "resolve/network/infer.h"
 
@@ -126,17 +125,27 @@ SIMD_INLINE void measure_alpha_gain(const Place *place, const Survey *survey)
                    v_splat(6 * GAIN_FLOOR_SHARE));
 }
 
-// How far the prediction lies outside the range of the 3x3 samples, summed over R, G and B.
-SIMD_INLINE VFloat distance_from_box(const HistoryPass *pass, const Place *place)
+// The blend takes them from here too, for every block.
+SIMD_INLINE void note_surroundings(const HistoryPass *pass, const BlendRow *row, Span span)
 {
-    const ColourRow samples = colour_row(&pass->frame->colour, place->y);
+    const Reconstruction reconstruction = *pass->reconstruction;
+    const ColourRow samples = colour_row(&pass->frame->colour, span.y);
     const ptrdiff_t stride = pass->frame->depth.stride;
+    for (int c = 0; c < CHANNEL_A; c++) {
+        Decisions *decisions = &row->decisions[vector_at(row, span.left)];
+        for (ptrdiff_t x = span.left; x < span.right; x += LANES, decisions++)
+            decisions->around[c] = surroundings_at(&reconstruction, samples.channel[c] + x, stride);
+    }
+}
+
+// How far the prediction lies outside the range of the 3x3 samples, summed over R, G and B.
+SIMD_INLINE VFloat distance_from_box(const Place *place)
+{
     VFloat distance = v_splat(0);
     FOR_EACH_RGB (c) {
-        const Surroundings around =
-            surroundings_at(pass->reconstruction, samples.channel[c] + place->x, stride);
+        const Surroundings *around = &place->decisions->around[c];
         const VFloat predicted = place->own->predicted[c];
-        distance += v_abs(predicted - v_clamp(predicted, around.low, around.high));
+        distance += v_abs(predicted - v_clamp(predicted, around->low, around->high));
     }
     return distance;
 }
@@ -146,8 +155,8 @@ typedef struct {
     VFloat miss, residual, contrast;
 } Impression;
 
-SIMD_INLINE Impression describe_colour(const HistoryPass *pass, const Place *place,
-                                       const Survey *survey, Batch *batch, int vector)
+SIMD_INLINE Impression describe_colour(const Place *place, const Survey *survey, Batch *batch,
+                                       int vector)
 {
     const Evidence *own = place->own;
     const Moments now = survey->now, predicted = survey->predicted;
@@ -173,7 +182,7 @@ SIMD_INLINE Impression describe_colour(const HistoryPass *pass, const Place *pla
     GIVE(squash(wide_miss, 0.04f * level));
     GIVE(impression.contrast);
     GIVE(squash(predicted.deviation, 0.1f * level));
-    GIVE(squash(distance_from_box(pass, place), 0.18f * level * level));
+    GIVE(squash(distance_from_box(place), 0.18f * level * level));
     GIVE(measure_local_gain(place, survey));
     GIVE(squash(tone - now.mean, 0.1f * level));
     GIVE(squash(predicted_tone - predicted.mean, 0.1f * level));
@@ -318,6 +327,7 @@ SIMD_INLINE void decide_queued(const HistoryPass *pass, const BlendRow *row, Bia
 void TIERED(decide_row)(const HistoryPass *pass, const BlendRow *row, Span span)
 {
     const Bias bias = bias_of(pass->params);
+    note_surroundings(pass, row, span);
     Queue queue;
     for (int x = span.left; x < span.right;) {
         int count = 0;
@@ -328,8 +338,7 @@ void TIERED(decide_row)(const HistoryPass *pass, const BlendRow *row, Span span)
                 record_calm(pass, &place, bias);
                 continue;
             }
-            const Impression impression =
-                describe_colour(pass, &place, &survey, &queue.batch, count);
+            const Impression impression = describe_colour(&place, &survey, &queue.batch, count);
             describe_past(pass, &place, survey.is_calm, impression, &queue.batch, count);
             if (!pass->next->is_opaque)
                 measure_alpha_gain(&place, &survey);

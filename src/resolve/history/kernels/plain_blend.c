@@ -53,7 +53,9 @@ SIMD_INLINE void blend_channel(const BlendRow *row, const Rows *rows, int side, 
         const Decisions *decisions = &row->decisions[first + i];
         const VFloat *fetched = row->history[first + i].channel[c];
         const float *samples = rows->frame.channel[c] + x;
-        const Surroundings around = surroundings_at(&row->reconstruction, samples, rows->stride);
+        const Surroundings around =
+            c == CHANNEL_A ? surroundings_at(&row->reconstruction, samples, rows->stride)
+                           : decisions->around[c];
         VFloat texels[BLOCK_TEXELS];
         if (c == CHANNEL_A && is_uniform(around, fetched, side)) {
             UNROLLED_FOR (texel, side * side)

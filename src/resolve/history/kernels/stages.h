@@ -2,6 +2,7 @@
 // knows of a vector of pixels lies together, so that a row is one pointer and one run of memory.
 #pragma once
 
+#include "resolve/history/kernels/current.h"
 #include "resolve/kernels.h"
 #include "resolve/kernels/colour.h"
 #include "resolve/kernels/footprint.h"
@@ -78,6 +79,7 @@ typedef struct {
     VFloat clamping;        // how far history is pulled into the range of the 3x3
     VFloat relighting;      // how far it is scaled by the gain
     VColour gain;           // of the light and the coverage around the pixel
+    Surroundings around[3]; // that 3x3, in R, G and B
 } Decisions;
 
 // A block of the last history's texels, as resampled: R, G, B, A and TEXEL_SAMPLES.
