@@ -116,11 +116,11 @@ static void store_row(const Plane *plane, int y, float *row)
     v_store(row + width, last);
     int x = -PLANE_MARGIN_X;
     for (; x < 0; x += LANES)
-        v_stream(stored + x, first);
+        v_stream_in_turn(stored + x, first);
     for (; x < width; x += LANES)
-        v_stream(stored + x, v_load(row + x));
+        v_stream_in_turn(stored + x, v_load(row + x));
     for (; x < end; x += LANES)
-        v_stream(stored + x, last);
+        v_stream_in_turn(stored + x, last);
     extend_above_or_below(plane, y);
 }
 
@@ -128,7 +128,7 @@ static void fill_row(const Plane *plane, int y, float value)
 {
     float *stored = plane_row(plane, y) - PLANE_MARGIN_X;
     for (int x = 0, end = plane->stride; x < end; x += LANES)
-        v_stream(stored + x, v_splat(value));
+        v_stream_in_turn(stored + x, v_splat(value));
     extend_above_or_below(plane, y);
 }
 
