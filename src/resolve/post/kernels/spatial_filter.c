@@ -231,8 +231,11 @@ static void filter_row(const SpatialPass *pass, const Plane *scratch, Band band,
     for (int i = 0; i < SIDE; i++)
         row.tones[i] = tone_row(scratch, y + i - SPATIAL_RADIUS);
     pass->guide.read_samples(pass->guide.mode, y, row.samples);
+    const ColourRow next = colour_row(&pass->picture->colour, y + SPATIAL_RADIUS + 1);
     int flat_from = 0;
     for (int x = 0; x < width; x += LANES) {
+        FOR_EACH_CHANNEL (c)
+            prefetch(next.channel[c] + x);
         if (!describe_pixels(&row, x, queue))
             continue;
         keep_pixels(pass, band, flat_from, x, y);
