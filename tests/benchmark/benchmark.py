@@ -146,7 +146,7 @@ def networks(source, settings):
 def whole(source, settings):
     ours = [PROGRAM, source, "--frames", f"{FRAMES[0]}-{FRAMES[-1]}"]
     commands = {f"{name} {tier}": [*ours, *RESOLVES[name], "--cpu", tier, "-o"]
-                for name in ("default", "fast", "offline") for tier in TIMED_TIERS}
+                for name in ("default", "fast", "offline", "fxaa") for tier in TIMED_TIERS}
     commands["ffmpeg"] = ["ffmpeg", "-v", "error", "-i", source, "-frames:v", len(FRAMES),
                           "-c:v", "exr", "-compression", "zip16", "-format", "half"]
     commands["oiiotool"] = ["oiiotool", "--frames", f"{FRAMES[0]}-{FRAMES[-1]}", "-i:ch=R,G,B,A",

@@ -46,7 +46,7 @@ def test_stats_give_no_time_to_a_stage_that_is_off(shot, tmp_path):
 
 @pytest.mark.parametrize("section, rows, figures", [
     ("stages", len(cpu_tiers()) * THREAD_COUNTS, 8), ("parts", TIMED_TIERS * 2, 6),
-    ("networks", 9, len(cpu_tiers())), ("whole", TIMED_TIERS * 3 + 2, 3),
+    ("networks", 9, len(cpu_tiers())), ("whole", TIMED_TIERS * 4 + 2, 3),
     ("scaling", THREAD_COUNTS, 3), ("sizes", 3, 5), ("memory", 1, 3), ("upscaling", 3, 6)])
 def test_the_benchmark_prints_each_table(shot, section, rows, figures):
     if section == "whole" and not shutil.which("ffmpeg"):
