@@ -30,9 +30,9 @@ typedef void LinkKernel(const LinkPass *pass, int top, int bottom);
 enum { SEGMENT_PX = 128, WHOLE_ROW = -1 };
 
 // What happened to a sample on its way: the body that it is of at the end, if it moved with one;
-// whether its own step flows; in how many frames its surface was not found; and in the upper half,
-// the change of its depth code.
-enum { NOTE_BODY = 7, NOTE_FLOWS = 8, NOTE_LOSS = 16, NOTE_LOSSES = 0xfff0, NOTE_DEPTH_SHIFT = 16 };
+// whether its own step flows; its path error (kernels/traits.h); and in the upper half, the change
+// of its depth code.
+enum { NOTE_BODY = 7, NOTE_FLOWS = 8, NOTE_PATH_SHIFT = 6, NOTE_DEPTH_SHIFT = 16 };
 
 // Where each sample of one frame is when the centre is rendered.
 typedef struct {

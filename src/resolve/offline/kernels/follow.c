@@ -2,6 +2,9 @@
 // it. Any other takes one step along its own velocity, and from there shares the trajectory of the
 // samples of its surface. Where it finds none, as a thin or hidden thing often does, it coasts.
 #include "resolve/offline/kernels/rigid.h"
+#include "resolve/offline/kernels/traits.h"
+
+enum { MAX_BROKEN_STEPS = 2 }; // a sample that coasts for more is lost
 
 // What is the same for all samples. It is copied, so that no store can seem to change it.
 typedef struct {
@@ -113,15 +116,18 @@ SIMD_INLINE Trajectory coast(const Walk *walk, const Step *step)
             vec2_add_scaled(load_vector(walk->known.shift_px, group.offset), apart_px, time_left),
             shift_px);
     }
-    return (Trajectory){shift_px, v_splat_int(walk->steps_left * NOTE_LOSS)};
+    const int path = walk->steps_left > MAX_BROKEN_STEPS ? PATH_LOST : PATH_BROKEN;
+    return (Trajectory){shift_px, v_splat_int(path << NOTE_PATH_SHIFT)};
 }
 
 // Puts a sample's own step before the rest of its way.
 SIMD_INLINE Trajectory with_own_step(const Walk *walk, const Step *step, Trajectory rest)
 {
+    const VMask was_rigid = has_label(rest.notes, PATH_LOST << NOTE_PATH_SHIFT, PATH_RIGID);
     return (Trajectory){
         vec2_add_scaled(rest.shift_px, step->velocity_px, v_splat(walk->sense)),
         (rest.notes & ~NOTE_FLOWS) |
+            v_select_int(was_rigid, v_splat_int(PATH_FOLLOWED << NOTE_PATH_SHIFT), v_splat_int(0)) |
             v_select_int(flows(step), v_splat_int(NO_BODY | NOTE_FLOWS), v_splat_int(NO_BODY))};
 }
 

@@ -9,8 +9,7 @@ typedef struct {
     int32_t *keys, *sources;
     int stride, top, bottom;
 } ZBuffer;
-enum { MAX_BROKEN_LOSSES = 2 }; // after more, a sample is lost
-enum { NOWHERE = -1 };          // an entry in the margin, for the samples that land in other rows
+enum { NOWHERE = -1 }; // an entry in the margin, for the samples that land in other rows
 
 // The samples of one segment that are on their way.
 typedef struct {
@@ -30,17 +29,11 @@ static Vec2 frame_corner(const ScatterPass *pass)
 
 SIMD_INLINE VInt key_of(VInt depth_code, VInt notes)
 {
-    const VInt body = notes & NOTE_BODY, losses = notes & NOTE_LOSSES;
-    VInt path = v_select_int(v_less_int(body, v_splat_int(NO_BODY)), v_splat_int(PATH_RIGID),
-                             v_splat_int(PATH_FOLLOWED));
-    const VMask has_losses = v_less_int(v_splat_int(0), losses);
-    const VInt adrift = v_select_int(mask_and(has_losses, has_trait(notes, NOTE_FLOWS)),
-                                     v_splat_int(1 << KEY_ADRIFT_SHIFT), v_splat_int(0));
-    path = v_select_int(has_losses, v_splat_int(PATH_BROKEN), path);
-    path = v_select_int(v_less_int(v_splat_int(MAX_BROKEN_LOSSES * NOTE_LOSS), losses),
-                        v_splat_int(PATH_LOST), path);
-    return ((depth_code + (notes >> NOTE_DEPTH_SHIFT)) & UINT16_MAX) << KEY_DEPTH_SHIFT | adrift |
-           body << KEY_BODY_SHIFT | path << KEY_PATH_SHIFT;
+    _Static_assert((int)NOTE_PATH_SHIFT == (int)KEY_PATH_SHIFT, "the path error is in place");
+    const VMask is_adrift = has_trait(notes, NOTE_FLOWS | PATH_BROKEN << NOTE_PATH_SHIFT);
+    return ((depth_code + (notes >> NOTE_DEPTH_SHIFT)) & UINT16_MAX) << KEY_DEPTH_SHIFT |
+           v_select_int(is_adrift, v_splat_int(1 << KEY_ADRIFT_SHIFT), v_splat_int(0)) |
+           (notes & NOTE_BODY) << KEY_BODY_SHIFT | (notes & PATH_LOST << NOTE_PATH_SHIFT);
 }
 
 SIMD_INLINE void aim_samples(const ScatterPass *pass, ZBuffer buffer, int left, int count, int y,
