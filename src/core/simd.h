@@ -12,12 +12,14 @@
 //   v_abs, v_floor, v_sqrt
 //   v_to_int (towards zero; in range only), v_to_float, v_lane_index (0, 1, 2, ...)
 //   v_load_half, v_store_half    IEEE half, rounding to nearest even, at any alignment
-//   v_load_bytes, v_store_bytes, v_load_shorts, v_store_shorts    unsigned, as a VInt; in range
-//   only v_load_signed_shorts, v_store_signed_shorts    the second saturates v_gather_quads four
-//   16-bit values for each lane, into four runs of LANES v_pairs            a VPairs: two 16-bit
-//   integers in each lane, saturated v_pairs_from_bits, v_bits_of_pairs    the first of a pair is
-//   the low half v_splat_pair, v_min_pairs, v_max_pairs, v_add_pairs, v_subtract_pairs    the last
-//   two saturate v_multiply_pairs   a * b / 2^15, rounded half up; not for -2^15 squared
+//   v_load_bytes, v_store_bytes    unsigned, as a VInt; in range only
+//   v_load_shorts, v_store_shorts    likewise
+//   v_load_signed_shorts, v_store_signed_shorts    the second saturates
+//   v_gather_quads     four 16-bit values for each lane, into four runs of LANES
+//   v_pairs            a VPairs: two 16-bit integers in each lane, saturated
+//   v_pairs_from_bits, v_bits_of_pairs    the first of a pair is the low half
+//   v_splat_pair, v_min_pairs, v_max_pairs, v_add_pairs, v_subtract_pairs    the last two saturate
+//   v_multiply_pairs   a * b / 2^15, rounded half up; not for -2^15 squared
 //   v_multiply_add_pairs    a sum plus that product; it wraps around
 //   v_add_products     the sum, plus both products of two VPairs; it must not overflow
 //   v_high_bytes       a VBytes: the high bytes of a VPairs that is not negative

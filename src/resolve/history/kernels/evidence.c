@@ -48,6 +48,7 @@ SIMD_INLINE void predict_stretch(const HistoryPass *pass, const Reprojection *fo
     GroupList list;
     list.count = 0;
     FOR_EACH_IN_STRETCH (i, x, span.left, span.right) {
+        // As one initialiser, GCC would clear it with a slow string store.
         FOR_EACH_CHANNEL (c)
             predictions[i].colour.channel[c] = v_splat(c == CHANNEL_A ? 1 : 0);
         predictions[i].samples = found[i].samples;
