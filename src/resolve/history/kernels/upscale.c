@@ -28,9 +28,11 @@ static void filter_down(const OutputAxis *down, const Plane *texels, int y, floa
     const int width = texels->width;
     for (int i = 0; i < down->tap_count; i++) {
         const float *row = plane_row(texels, taps[i].texel), weight = taps[i].weight;
-        for (int x = 0; x < width; x += LANES)
+        for (int x = 0; x < width; x += LANES) {
+            prefetch(row + x + texels->stride);
             v_store(target + x,
                     v_fma(weight, v_load(row + x), i ? v_load(target + x) : v_splat(0)));
+        }
     }
 }
 
