@@ -33,6 +33,7 @@ enum { SEGMENT_PX = 128, WHOLE_ROW = -1 };
 // whether its own step flows; its path error (kernels/traits.h); and in the upper half, the change
 // of its depth code.
 enum { NOTE_BODY = 7, NOTE_FLOWS = 8, NOTE_PATH_SHIFT = 6, NOTE_DEPTH_SHIFT = 16 };
+enum { NOTE_PATH = 3 << NOTE_PATH_SHIFT };
 
 // Where each sample of one frame is when the centre is rendered.
 typedef struct {

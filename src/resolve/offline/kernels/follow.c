@@ -123,7 +123,7 @@ SIMD_INLINE Trajectory coast(const Walk *walk, const Step *step)
 // Puts a sample's own step before the rest of its way.
 SIMD_INLINE Trajectory with_own_step(const Walk *walk, const Step *step, Trajectory rest)
 {
-    const VMask was_rigid = has_label(rest.notes, PATH_LOST << NOTE_PATH_SHIFT, PATH_RIGID);
+    const VMask was_rigid = has_label(rest.notes, NOTE_PATH, PATH_RIGID);
     return (Trajectory){
         vec2_add_scaled(rest.shift_px, step->velocity_px, v_splat(walk->sense)),
         (rest.notes & ~NOTE_FLOWS) |

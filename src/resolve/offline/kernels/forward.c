@@ -163,7 +163,7 @@ void TIERED(forward_velocity_rows)(const KeepPass *pass, int top, int bottom)
             const VFloat flags =
                 v_select(is_flowing(found.estimated_px), v_splat(LABEL_FLOWS_FORWARD), v_splat(0)) +
                 v_select(parts, v_splat(LABEL_PARTS), v_splat(0));
-            store_bytes(&before->labels, at, load_labels(before, at) | v_to_int(flags));
+            v_store_bytes(bytes_at(&before->labels, at), load_labels(before, at) | v_to_int(flags));
         }
     for (int axis = 0; axis < 2; axis++)
         compact_plane_extend_rows(&before->forward.velocity_px[axis], top, bottom);

@@ -85,8 +85,8 @@ static void label_samples(const KeepPass *pass, int x, int y, ptrdiff_t at)
         label = v_select(mask_and(fits, is_free), v_splat((float)body), label);
     }
     const VMask flows = is_flowing(vec2_subtract(load_vector(pass->velocity_px, at), given_px));
-    store_bytes(&pass->kept->labels, at,
-                v_to_int(v_select(flows, label + (float)LABEL_FLOWS_BACKWARD, label)));
+    v_store_bytes(bytes_at(&pass->kept->labels, at),
+                  v_to_int(v_select(flows, label + (float)LABEL_FLOWS_BACKWARD, label)));
 }
 
 void TIERED(keep_rows)(const KeepPass *pass, int top, int bottom)

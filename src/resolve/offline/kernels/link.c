@@ -85,6 +85,6 @@ void TIERED(link_rows)(const LinkPass *pass, int top, int bottom)
     for (int y = top; y < bottom; y++)
         for (int x = 0; x < links->width; x += LANES) {
             const ptrdiff_t at = (ptrdiff_t)y * links->stride + x;
-            store_bytes(links, at, link_of(pass, x, y, at));
+            v_store_bytes(bytes_at(links, at), link_of(pass, x, y, at));
         }
 }

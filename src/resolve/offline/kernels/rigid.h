@@ -56,11 +56,6 @@ SIMD_INLINE VInt load_labels(const KeptFrame *frame, ptrdiff_t at)
     return v_load_bytes(bytes_at(&frame->labels, at));
 }
 
-SIMD_INLINE void store_bytes(const CompactPlane *plane, ptrdiff_t at, VInt values)
-{
-    v_store_bytes(bytes_at(plane, at), values);
-}
-
 SIMD_INLINE VMask has_label(VInt labels, int bits, int value)
 {
     return v_equal_int(labels & bits, v_splat_int(value));

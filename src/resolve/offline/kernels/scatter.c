@@ -30,10 +30,11 @@ static Vec2 frame_corner(const ScatterPass *pass)
 SIMD_INLINE VInt key_of(VInt depth_code, VInt notes)
 {
     _Static_assert((int)NOTE_PATH_SHIFT == (int)KEY_PATH_SHIFT, "the path error is in place");
+    // A lost path has the bit of a broken one too.
     const VMask is_adrift = has_trait(notes, NOTE_FLOWS | PATH_BROKEN << NOTE_PATH_SHIFT);
     return ((depth_code + (notes >> NOTE_DEPTH_SHIFT)) & UINT16_MAX) << KEY_DEPTH_SHIFT |
            v_select_int(is_adrift, v_splat_int(1 << KEY_ADRIFT_SHIFT), v_splat_int(0)) |
-           (notes & NOTE_BODY) << KEY_BODY_SHIFT | (notes & PATH_LOST << NOTE_PATH_SHIFT);
+           (notes & NOTE_BODY) << KEY_BODY_SHIFT | (notes & NOTE_PATH);
 }
 
 SIMD_INLINE void aim_samples(const ScatterPass *pass, ZBuffer buffer, int left, int count, int y,

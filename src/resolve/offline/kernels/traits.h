@@ -16,7 +16,7 @@ typedef enum {
 } Traits;
 enum { SECOND_TRAIT = 16, PLACE_LEVELS = 8, DEPTH_LEVELS = 7, SAME_DEPTH_LEVEL = DEPTH_LEVELS / 2 };
 enum { IS_FILLED = 1 << TRAITS_FLAGS, IS_PRESENT = IS_FILLED << SECOND_TRAIT };
-enum { PATH_RIGID, PATH_FOLLOWED, PATH_BROKEN, PATH_LOST }; // the last has the bits of the others
+enum { PATH_RIGID, PATH_FOLLOWED, PATH_BROKEN, PATH_LOST };
 
 SIMD_INLINE int trait_bits(Traits traits)
 {
